@@ -1,0 +1,2 @@
+export const math = {};
+export type ModelMath = typeof math;
