@@ -1,0 +1,31 @@
+import { describe, it } from "vitest";
+import { openBestGpu } from "../../dist/engines/gpu/adapter.js";
+import { dawnRoutes } from "../../dist/node/dawn.js";
+
+/** A `describe` for tests that need something installed: a loud skip without it, and a failure in CI. */
+export function describeNeeding(present, missing) {
+  return (name, body) => {
+    if (present) return describe(name, body);
+    if (!process.env.CI) {
+      console.warn(`\nSKIPPED "${name}": ${missing}\n`);
+      return describe.skip(name, body);
+    }
+    return it(name, () => {
+      throw new Error(missing);
+    });
+  };
+}
+
+const gpu = await openBestGpu(dawnRoutes());
+gpu?.release();
+
+export const describeGpu = describeNeeding(
+  gpu !== undefined,
+  "there is no WebGPU adapter. On Debian: sudo apt-get install libegl1 libgles2 libgl1-mesa-dri",
+);
+
+/** Runs `body(engine)` as one group of tests for each engine. */
+export function describeEngines(name, body) {
+  describe(`${name} (cpu)`, () => body("cpu"));
+  describeGpu(`${name} (gpu)`, () => body("gpu"));
+}
