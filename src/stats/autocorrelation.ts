@@ -5,9 +5,10 @@ import { circularLagProducts } from "./fft.js";
 /** The autocovariance at a lag below the chains' length, averaged over chains, with that length as its divisor. */
 export type Autocovariance = (lag: number) => number;
 
-const LAGS_A_PASS = 8;
+/** More sums than this no longer fit in the registers of an x86 processor. */
+const LAGS_A_PASS = 6;
 /** About as many lags as can be summed directly for the price of a Fourier transform. */
-const DIRECT_LAGS = 32;
+const DIRECT_LAGS = 60;
 
 /**
  * The autocorrelation at lags 0 to `maxLag`, averaged over chains. It is taken about the overall mean, so chains
@@ -45,11 +46,20 @@ export function lazyAutocovariance(values: Float64Array, length: number): Autoco
   };
 }
 
-/** Sums x[i]·x[i + lag] for eight lags from `first` on. A window slides through registers, so a draw is read twice. */
+/** Sums x[i]·x[i + lag] for six lags from `first` on. A window slides through registers, so a draw is read twice. */
 function addLagProducts(values: Float64Array, length: number, first: number, products: Float64Array): void {
-  let [sum0, sum1, sum2, sum3, sum4, sum5, sum6, sum7] = [0, 0, 0, 0, 0, 0, 0, 0];
+  let sum0 = 0;
+  let sum1 = 0;
+  let sum2 = 0;
+  let sum3 = 0;
+  let sum4 = 0;
+  let sum5 = 0;
   for (let start = 0; start < values.length; start += length) {
-    let [back1, back2, back3, back4, back5, back6, back7] = [0, 0, 0, 0, 0, 0, 0];
+    let back1 = 0;
+    let back2 = 0;
+    let back3 = 0;
+    let back4 = 0;
+    let back5 = 0;
     for (let i = start + first, end = start + length; i < end; i++) {
       const value = values[i];
       const back0 = values[i - first];
@@ -59,10 +69,6 @@ function addLagProducts(values: Float64Array, length: number, first: number, pro
       sum3 += value * back3;
       sum4 += value * back4;
       sum5 += value * back5;
-      sum6 += value * back6;
-      sum7 += value * back7;
-      back7 = back6;
-      back6 = back5;
       back5 = back4;
       back4 = back3;
       back3 = back2;
@@ -70,5 +76,5 @@ function addLagProducts(values: Float64Array, length: number, first: number, pro
       back1 = back0;
     }
   }
-  products.set([sum0, sum1, sum2, sum3, sum4, sum5, sum6, sum7], first);
+  products.set([sum0, sum1, sum2, sum3, sum4, sum5], first);
 }
