@@ -55,10 +55,10 @@ export function lchoose(n: number, k: number): number {
 /** log(exp(a) + exp(b)), or the log of the sum of the exponentials of one array. */
 export function logSumExp(a: number, b: number): number;
 export function logSumExp(terms: ArrayLike<number>): number;
-export function logSumExp(a: number | ArrayLike<number>, b?: number, surplus?: never): number {
+export function logSumExp(a: number | ArrayLike<number>, b?: number, surplus?: number, reduced?: unknown): number {
   if (typeof a === "object") return logSumExpOfArray(a);
-  // Dropping a third term in silence would change the model.
-  if (surplus !== undefined)
+  // Dropping a third term in silence would change the model. Only `reduce` may pass more: an index and its array.
+  if (surplus !== undefined && typeof reduced !== "object")
     throw new TypeError("logSumExp takes two numbers or one array: write logSumExp([a, b, c])");
   return logAddExp(a, b as number);
 }
@@ -68,7 +68,7 @@ const negligible = -37;
 
 function logAddExp(a: number, b: number): number {
   if (a === b) return a + Math.LN2;
-  const largest = a > b ? a : b;
+  const largest = Math.max(a, b);
   const gap = -Math.abs(a - b);
   return gap < negligible ? largest : largest + Math.log1p(Math.exp(gap));
 }

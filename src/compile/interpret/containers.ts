@@ -1,0 +1,274 @@
+// Reads and writes the elements of arrays and the fields of objects, with JavaScript's reference semantics.
+import { Refusal, refuse } from "../error.js";
+import { and, atMost, equal, isWhole, less, pick, rangeGiven, select, shortArray, zero } from "../graph/build.js";
+import { constant, isConstant, type Node, no, yes } from "../graph/node.js";
+import { finite, known, literal, type Numeric, numeric, toInt32 } from "../graph/numbers.js";
+import { DataReader } from "./data.js";
+import { type Machine, NeedsMemory } from "./machine.js";
+import { load, store } from "./memory.js";
+import {
+  type Cell,
+  type Container,
+  type Contents,
+  describe,
+  type Items,
+  isContainer,
+  isMissing,
+  isUndefined,
+  merge,
+  missingNumber,
+  newCell,
+  toNumber,
+  undefinedValue,
+  usable,
+  type Value,
+} from "./values.js";
+
+export const longestArray = 1e6;
+export const typedArrays: Record<string, new (values: number[]) => ArrayLike<number>> = {
+  Float64Array,
+  Float32Array,
+  Int32Array,
+  Int16Array,
+  Int8Array,
+  Uint32Array,
+  Uint16Array,
+  Uint8Array,
+  Uint8ClampedArray,
+};
+
+export const contentsOf = (machine: Machine, { cell }: Container): Contents => usable(machine.read(cell)) as Contents;
+
+export function asArray(value: Value = undefinedValue): Container {
+  return value.kind === "array" ? value : refuse(`${describe(value)} is used where an array is needed.`);
+}
+
+export function newContainer(machine: Machine, items: Value[], details?: Partial<Cell>, keys?: string[]): Container {
+  const cell = newCell(details);
+  machine.write(cell, { kind: "items", items, keys });
+  return { kind: keys ? "object" : "array", cell, missing: no };
+}
+
+export function lengthOf(machine: Machine, array: Container): Node {
+  const contents = contentsOf(machine, array);
+  if (contents.kind === "items") return constant(contents.items.length);
+  if (contents.kind !== "either") return "length" in contents ? contents.length : zero;
+  return select(contents.condition, lengthOf(machine, contents.sides[0]), lengthOf(machine, contents.sides[1]));
+}
+
+export function staticLength(machine: Machine, array: Container): number {
+  const length = lengthOf(machine, array);
+  return isConstant(length) ? length.low : refuse("the length of this array is not known until run time.");
+}
+
+export function itemsOf(machine: Machine, array: Container): Value[] {
+  const length = staticLength(machine, array);
+  machine.spend(length);
+  return Array.from({ length }, (_, k) => itemAt(machine, array, constant(k)));
+}
+
+/** The element at an index that is known to be within the array. */
+export function itemAt(machine: Machine, array: Container, index: Node): Value {
+  const contents = contentsOf(machine, array);
+  let item: Value = undefinedValue;
+  if (contents.kind === "view") item = contents.at(index);
+  else if (contents.kind === "stored")
+    item = index.low >= contents.memory.length ? item : load(machine, contents, index);
+  else if (contents.kind === "items")
+    item = isConstant(index) ? (contents.items[index.low] ?? item) : pickItem(machine, contents.items, index);
+  else if (contents.kind === "either") {
+    item = merge(
+      contents.condition,
+      itemAt(machine, contents.sides[0], index),
+      itemAt(machine, contents.sides[1], index),
+    );
+  }
+  return merge(array.missing, undefinedValue, item);
+}
+
+/** Whether a number is an index of an array of this length. */
+function isIndex(machine: Machine, index: Numeric, length: Node): Node {
+  const { value } = index;
+  const { path } = machine.state;
+  const { low, high } = isConstant(value) ? value : rangeGiven(path, value);
+  const fromStart = low >= 0 ? yes : atMost(zero, value);
+  return and(finite(index), isWhole(value), fromStart, high < length.low ? yes : less(value, length));
+}
+
+export function getElement(machine: Machine, array: Container, index: Numeric): Value {
+  const inside = isIndex(machine, index, lengthOf(machine, array));
+  return inside === no ? undefinedValue : merge(inside, itemAt(machine, array, index.value), undefinedValue);
+}
+
+function pickItem(machine: Machine, all: Value[], index: Node): Value {
+  machine.spend(all.length);
+  if (all.every(isUndefined)) return undefinedValue;
+  const numbers = all.map((item) => (isUndefined(item) ? missingNumber : item));
+  if (numbers.every((item) => item.kind === "number")) {
+    const field = (name: Exclude<keyof Numeric, "kind">): Node =>
+      pick(
+        numbers.map((item) => item[name]),
+        index,
+      );
+    return { ...numeric(field("value"), field("nan"), field("above"), field("below")), missing: field("missing") };
+  }
+  const rows = all.length > shortArray ? all.map((item) => hostValue(machine, item)) : [undefined];
+  if (!rows.includes(undefined)) {
+    for (const item of all) freeze(machine, item);
+    return new DataReader().gather(rows, index);
+  }
+  const between = (from: number, to: number): Value => {
+    const middle = (from + to) >> 1;
+    return middle === from
+      ? all[from]
+      : merge(less(index, constant(middle)), between(from, middle), between(middle, to));
+  };
+  return between(0, all.length);
+}
+
+/** The value as plain JavaScript, if all of it is known. */
+function hostValue(machine: Machine, value: Value, depth = 0): unknown {
+  if (value.kind === "number") return value.missing === no ? known(value) : undefined;
+  if (value.kind === "boolean") return isConstant(value.node) && value.missing === no ? value.node === yes : undefined;
+  if (!isContainer(value) || value.missing !== no || depth > 8) return undefined;
+  const contents = contentsOf(machine, value);
+  if (contents.kind !== "items") return "host" in contents ? contents.host : undefined;
+  const items = contents.items.map((item) => hostValue(machine, item, depth + 1));
+  if (items.includes(undefined)) return undefined;
+  if (value.cell.typed) return new typedArrays[value.cell.typed](items as number[]);
+  return contents.keys ? Object.fromEntries(contents.keys.map((key, i) => [key, items[i]])) : items;
+}
+
+/** Forbids any later change to a value that has been copied. */
+export function freeze(machine: Machine, value: Value): void {
+  if (!isContainer(value) || machine.frozen.has(value.cell)) return;
+  machine.frozen.add(value.cell);
+  const contents = contentsOf(machine, value);
+  const parts = contents.kind === "items" ? contents.items : contents.kind === "either" ? contents.sides : [];
+  for (const part of parts) freeze(machine, part);
+}
+
+export function keysOf(machine: Machine, object: Container): string[] {
+  const contents = contentsOf(machine, object);
+  const sides = contents.kind === "either" ? contents.sides.map((side) => keysOf(machine, side)) : undefined;
+  if (sides && JSON.stringify(sides[0]) === JSON.stringify(sides[1])) return sides[0];
+  const keys = "keys" in contents ? contents.keys : undefined;
+  if (!keys) refuse("the keys of this object are not known until run time.");
+  // JavaScript lists integer keys first.
+  return Object.keys(Object.fromEntries(keys.map((key) => [key, true])));
+}
+
+export function getField(machine: Machine, object: Container, key: string): Value {
+  const contents = contentsOf(machine, object);
+  let field: Value = undefinedValue;
+  if (contents.kind === "fields") field = contents.get(key);
+  else if (contents.kind === "items") field = contents.items[contents.keys?.indexOf(key) ?? -1] ?? field;
+  else if (contents.kind === "either") {
+    field = merge(
+      contents.condition,
+      getField(machine, contents.sides[0], key),
+      getField(machine, contents.sides[1], key),
+    );
+  }
+  return merge(object.missing, undefinedValue, field);
+}
+
+/** Runs `change` on the container, or on whichever container it turns out to be. */
+export function changing(
+  machine: Machine,
+  target: Container,
+  change: (container: Container, contents: Contents) => void,
+): void {
+  if (machine.frozen.has(target.cell)) {
+    refuse("this is changed after a loop has passed it on or picked it by index. Make a new one instead.");
+  }
+  const contents = contentsOf(machine, target);
+  if (contents.kind !== "either") change(target, contents);
+  else {
+    const [a, b] = contents.sides;
+    machine.branch(
+      contents.condition,
+      () => changing(machine, a, change),
+      () => changing(machine, b, change),
+    );
+  }
+}
+
+/** The container's list, ready to be changed in place. */
+export function ownItems(machine: Machine, { cell }: Container, contents: Contents): Items {
+  if (contents.kind === "stored") refuse("a long array that is written in a loop cannot also change its length.");
+  if (contents.kind !== "items" || cell.fixed) {
+    refuse(
+      "this is read-only on the GPU, as data, parameters and long results of `map` are. Change a copy made with `[...array]`.",
+    );
+  }
+  if (contents.owner === machine.state.token) return contents;
+  machine.spend(contents.items.length / 16);
+  const copy: Items = {
+    kind: "items",
+    items: [...contents.items],
+    keys: contents.keys?.slice(),
+    owner: machine.state.token,
+  };
+  machine.write(cell, copy);
+  return copy;
+}
+
+export function setField(machine: Machine, target: Container, key: string, value: Value): void {
+  if (key === "__proto__") refuse("prototypes are not supported.");
+  changing(machine, target, (object, contents) => {
+    const { items, keys = [] } = ownItems(machine, object, contents);
+    if (!keys.includes(key)) keys.push(key);
+    items[keys.indexOf(key)] = value;
+  });
+}
+
+/** What an array holds after this value is put in it. */
+export function coerce({ typed, holey }: Partial<Cell>, value: Value): Value {
+  if (holey && value.kind !== "unusable" && isMissing(value) !== no) {
+    return value.kind === "number" ? toNumber(value) : refuse("this may put `undefined` in an array that has holes.");
+  }
+  if (!typed) return value;
+  const number = toNumber(value);
+  const fixed = known(number);
+  if (fixed !== undefined && typed in typedArrays) return literal(new typedArrays[typed]([fixed])[0]);
+  if (typed === "Int32Array") return numeric(toInt32(number));
+  return /^Float(32|64)Array$/.test(typed)
+    ? number
+    : refuse(`${typed} is not supported. Use Int32Array or Float64Array.`);
+}
+
+export function setElement(machine: Machine, target: Container, index: Numeric, assigned: Value): void {
+  changing(machine, target, (array, contents) => {
+    const { cell } = array;
+    const value = coerce(cell, assigned);
+    const length = lengthOf(machine, array);
+    const position = known(index);
+    const inside = isIndex(machine, index, length);
+    const slow = contents.kind === "view" || (position === undefined && length.high > shortArray);
+    if (slow && cell.site && !machine.inMemory.has(cell.site)) throw new NeedsMemory(cell.site);
+
+    if (position !== undefined && contents.kind === "items" && (inside === yes || !cell.typed)) {
+      if (!Number.isInteger(position) || position < 0 || position >= longestArray)
+        refuse(`${position} is not an index of this array.`);
+      const { items } = ownItems(machine, array, contents);
+      if (position > items.length) cell.holey = true;
+      while (items.length < position) items.push(undefinedValue);
+      items[position] = value;
+      return;
+    }
+    // A typed array ignores a write outside it, but a plain one would grow.
+    if (!cell.typed && isIndex(machine, numeric(index.value), length) !== yes) {
+      const reason =
+        "this index may lie outside the array. Make the array at its full size, and test the index or clamp it.";
+      machine.effects.push(new Refusal(reason, machine.place));
+    }
+    if (inside === no) return;
+    if (contents.kind === "stored") store(machine, contents, index.value, value, inside);
+    else {
+      const { items } = ownItems(machine, array, contents);
+      for (const [k, item] of items.entries())
+        items[k] = merge(and(inside, equal(index.value, constant(k))), value, item);
+    }
+  });
+}

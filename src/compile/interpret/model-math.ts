@@ -1,0 +1,185 @@
+// The `math` argument of a model's functions, on the GPU.
+import { math } from "../../math/index.js";
+import { refuse } from "../error.js";
+import * as build from "../graph/build.js";
+import { and, atMost, less, not, one, or, select, zero } from "../graph/build.js";
+import { symmetric } from "../graph/exponentials.js";
+import { lgamma, log, log1p, logSumExp, unary } from "../graph/functions.js";
+import { inline, parametersOf } from "../graph/inline.js";
+import { apply, constant, isConstant, type Node, no } from "../graph/node.js";
+import {
+  add,
+  choose,
+  compare,
+  divide,
+  finite,
+  folding,
+  infinite,
+  literal,
+  max,
+  multiply,
+  type Numeric,
+  negate,
+  numeric,
+  orNan,
+  saturated,
+  subtract,
+} from "../graph/numbers.js";
+import { fold } from "./array-methods.js";
+import { asArray, getElement, itemAt, itemsOf, lengthOf } from "./containers.js";
+import { namespace, onNumbers } from "./globals.js";
+import type { Machine } from "./machine.js";
+import { type Callable, type Container, callable, toNumber, type Value } from "./values.js";
+
+type Twin = (...values: number[]) => number;
+
+/** Stands for infinite log odds and log rates, which are the only parameters that may be infinite. */
+const hugeLog = 1e30;
+const longestUnrolledSum = 64;
+const simplexTolerance = 1e-4;
+const impossible = literal(-Infinity);
+
+/** The function of shaders/math/distributions.wgsl that is the twin of this one. */
+function checked(
+  name: keyof typeof math,
+  atBelow = -Infinity,
+  atAbove = -Infinity,
+): (...operands: Numeric[]) => Numeric {
+  const wgslName = `math_${name.replace(/[A-Z]/g, "_$&").toLowerCase()}`;
+  return folding(math[name] as Twin, (...operands) => {
+    const parameters = parametersOf(wgslName);
+    const isLog = (k: number): boolean => parameters[k].startsWith("log_");
+    const outcome = operands[parameters.findIndex((parameter) => parameter === "y" || parameter === "k")] ?? literal(0);
+    // An infinite outcome is replaced by one that cannot make the parameters look invalid.
+    const values = operands.map((operand, k) =>
+      operand === outcome && /^[yk]$/.test(parameters[k])
+        ? select(infinite(operand), constant(0.5), operand.value)
+        : isLog(k)
+          ? saturated(operand, hugeLog)
+          : operand.value,
+    );
+    const { valid, possible, value } = inline(wgslName, values);
+    const faults = operands.map((operand, k) =>
+      isLog(k) || /^[yk]$/.test(parameters[k]) ? operand.nan : not(finite(operand)),
+    );
+    const extreme = or(...operands.filter((_, k) => isLog(k)).map(infinite));
+    const vanishes = extreme === no ? no : and(extreme, less(value, constant(-hugeLog * 1e-10)));
+    const inside = choose(and(possible, not(vanishes)), numeric(value), impossible);
+    const result = choose(outcome.below, literal(atBelow), choose(outcome.above, literal(atAbove), inside));
+    return orNan(result, or(not(valid), ...faults));
+  });
+}
+
+export const normalLpdf = checked("normalLpdf");
+
+function density(name: keyof typeof math, f = checked(name)): Callable {
+  const { call } = onNumbers(math[name].length, f);
+  return callable((operands) => {
+    const given = operands.slice(name.startsWith("bernoulli") ? 1 : 0, math[name].length);
+    if (given.some(({ kind }) => kind === "boolean" || kind === "array"))
+      refuse(`${name} takes numbers, one outcome at a time.`);
+    return call(operands);
+  });
+}
+
+function scalarFunctions(): Record<string, Value> {
+  const log1pExp = unary("log1pExp");
+  const log1mExp = folding(math.log1mExp, (x) => {
+    const inside = choose(less(x.value, zero), numeric(apply("log1mExp", x.value)), impossible);
+    return orNan(choose(x.below, literal(0), inside), or(x.nan, compare("less", literal(0), x)));
+  });
+  const invLogit = symmetric(unary("invLogit"));
+  const ofOne = {
+    lgamma,
+    invLogit,
+    logistic: invLogit,
+    logit: (p: Numeric) => log(divide(p, subtract(literal(1), p))),
+    logInvLogit: (x: Numeric) => negate(log1pExp(negate(x))),
+    log1mInvLogit: (x: Numeric) => negate(log1pExp(x)),
+    log1pExp,
+    log1mExp,
+    log1m: (x: Numeric) => log1p(negate(x)),
+    erf: unary("erf"),
+    erfc: unary("erfc"),
+    Phi: symmetric(unary("normalCdf")),
+    square: (x: Numeric) => multiply(x, x),
+  };
+  const ofManyNumbers = (Object.keys(math) as (keyof typeof math)[]).filter((name) =>
+    /Lp[dm]f$|^l(beta|choose)$/.test(name),
+  );
+  return {
+    ...Object.fromEntries(Object.entries(ofOne).map(([name, f]) => [name, onNumbers(1, f)])),
+    ...Object.fromEntries(ofManyNumbers.map((name) => [name, density(name)])),
+    normalLcdf: density("normalLcdf", checked("normalLcdf", -Infinity, 0)),
+    normalLccdf: density("normalLccdf", checked("normalLccdf", 0, -Infinity)),
+    logMix: onNumbers(3, (weight, a, b) => logSumExp(add(log(weight), a), add(log1p(negate(weight)), b))),
+    logDiffExp: onNumbers(2, (a, b) =>
+      choose(and(a.below, b.below, not(or(a.nan, b.nan))), impossible, add(a, log1mExp(subtract(b, a)))),
+    ),
+  };
+}
+
+function arrayFunctions(machine: Machine): Record<string, Value> {
+  const total = (array: Container, term: (item: Numeric, index: Node) => Numeric = (item) => item): Numeric =>
+    toNumber(fold(machine, array, literal(0), (sum, item, index) => add(toNumber(sum), term(toNumber(item), index))));
+  const onArrays = (f: (a: Container, b: Container) => Numeric): Callable =>
+    callable(([first, second]) => {
+      const [a, b] = [asArray(first), asArray(second)];
+      return choose(build.equal(lengthOf(machine, a), lengthOf(machine, b)), f(a, b), literal(NaN));
+    });
+  const isSimplex = (theta: Container): Node => {
+    const sum = total(theta, (item) => orNan(item, compare("less", item, literal(0))));
+    return and(finite(sum), atMost(apply("abs", build.subtract(sum.value, one)), constant(simplexTolerance)));
+  };
+
+  const logSumExpOf = (array: Container): Numeric => {
+    const length = lengthOf(machine, array);
+    if (isConstant(length) && length.low <= longestUnrolledSum)
+      return logSumExp(...itemsOf(machine, array).map((item) => toNumber(item)));
+    const largest = toNumber(fold(machine, array, impossible, (best, item) => max(toNumber(best), toNumber(item))));
+    const sum = total(array, (item) =>
+      numeric(select(item.below, zero, apply("exp", build.subtract(item.value, largest.value)))),
+    );
+    return { ...largest, value: build.add(largest.value, apply("log", sum.value)) };
+  };
+
+  const dirichlet = (theta: Container, alpha: Container): Numeric => {
+    const faults = total(theta, (item, index) => {
+      const shape = toNumber(itemAt(machine, alpha, index));
+      return numeric(zero, or(item.nan, not(finite(shape)), atMost(shape.value, zero)));
+    });
+    const kernel = total(theta, (item, index) => {
+      const shape = toNumber(itemAt(machine, alpha, index));
+      const power = choose(
+        compare("equal", shape, literal(1)),
+        literal(0),
+        multiply(subtract(shape, literal(1)), log(item)),
+      );
+      return subtract(power, lgamma(shape));
+    });
+    return orNan(choose(isSimplex(theta), add(kernel, lgamma(total(alpha))), impossible), faults.nan);
+  };
+
+  return {
+    sum: callable(([values]) => total(asArray(values))),
+    mean: callable(([values]) => divide(total(asArray(values)), numeric(lengthOf(machine, asArray(values))))),
+    dot: onArrays((a, b) => total(a, (item, index) => multiply(item, toNumber(itemAt(machine, b, index))))),
+    dirichletLpdf: onArrays(dirichlet),
+    categoricalLpmf: callable(([y, weights]) => {
+      const [outcome, theta] = [toNumber(y), asArray(weights)];
+      const chance = getElement(machine, theta, subtract(outcome, literal(1)));
+      const number = toNumber(chance);
+      return orNan(choose(number.nan, impossible, log(number)), or(outcome.nan, not(isSimplex(theta))));
+    }),
+    logSumExp: callable(([a, b, surplus, reduced]) => {
+      if (a?.kind === "array") return logSumExpOf(a);
+      if (surplus && reduced?.kind !== "array")
+        refuse("logSumExp takes two numbers or one array: write logSumExp([a, b, c]).");
+      return logSumExp(toNumber(a), toNumber(b));
+    }),
+  };
+}
+
+export function modelMath(machine: Machine): Container {
+  return namespace("math", { ...scalarFunctions(), ...arrayFunctions(machine) });
+}

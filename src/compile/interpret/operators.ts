@@ -1,0 +1,108 @@
+// JavaScript's unary and binary operators.
+import { refuse } from "../error.js";
+import { and, differ, not, or } from "../graph/build.js";
+import { add, divide, multiply, subtract } from "../graph/exponentials.js";
+import { power } from "../graph/functions.js";
+import { apply, constant, equals, type Node, no, truth, yes } from "../graph/node.js";
+import { compare, folding, type Numeric, negate, numeric, orNan, remainder, toInt32 } from "../graph/numbers.js";
+import type { OperationName } from "../graph/operations.js";
+import {
+  isContainer,
+  isMissing,
+  isUndefined,
+  logical,
+  text,
+  toNumber,
+  undefinedValue,
+  usable,
+  type Value,
+} from "./values.js";
+
+export const bitwise =
+  (name: OperationName) =>
+  (a: Numeric, b: Numeric): Numeric => {
+    const [left, right] = [toInt32(a), toInt32(b)];
+    return numeric(equals(right, 0) && /^(bitOr|shift)/.test(name) ? left : apply(name, left, right));
+  };
+
+const arithmetic: Record<string, (a: Numeric, b: Numeric) => Numeric> = {
+  "+": add,
+  "-": subtract,
+  "*": multiply,
+  "/": divide,
+  "%": remainder,
+  "**": power,
+  "&": bitwise("bitAnd"),
+  "|": bitwise("bitOr"),
+  "^": bitwise("bitXor"),
+  "<<": bitwise("shiftLeft"),
+  ">>": bitwise("shiftRight"),
+  ">>>": folding(
+    (a, b) => a >>> b,
+    (a, b) =>
+      toInt32(a).low >= 0
+        ? bitwise("shiftRight")(a, b)
+        : refuse("`>>>` works only on numbers known not to be negative."),
+  ),
+};
+
+export function binary(operator: string, a: Value, b: Value): Value {
+  if (operator in arithmetic) return arithmetic[operator](toNumber(a), toNumber(b));
+  switch (operator) {
+    case "<":
+    case "<=":
+      return logical(compare(operator === "<" ? "less" : "atMost", toNumber(a), toNumber(b)));
+    case ">":
+    case ">=":
+      return binary(operator === ">" ? "<" : "<=", b, a);
+    case "===":
+      return logical(strictlyEqual(a, b));
+    case "!==":
+      return logical(not(strictlyEqual(a, b)));
+    case "==":
+      return logical(looselyEqual(a, b));
+    case "!=":
+      return logical(not(looselyEqual(a, b)));
+    default:
+      return refuse(`the operator \`${operator}\` is not supported.`);
+  }
+}
+
+export function unary(operator: string, value: Value): Value {
+  switch (operator) {
+    case "-":
+      return negate(toNumber(value));
+    case "+":
+      return orNan(toNumber(value), no);
+    case "~":
+      return subtract(numeric(constant(-1)), numeric(toInt32(toNumber(value))));
+    case "void":
+      return undefinedValue;
+    case "typeof":
+      if (value.kind === "constant") return text(typeof value.value);
+      if (isMissing(value) !== no) refuse("the type of this value is not known until run time.");
+      return text(isContainer(value) ? "object" : value.kind);
+    default:
+      return refuse(`the operator \`${operator}\` is not supported.`);
+  }
+}
+
+export function isNullish(value: Value): Node {
+  return value.kind === "constant" ? truth(value.value === null || isUndefined(value)) : isMissing(value);
+}
+
+export function strictlyEqual(a: Value, b: Value = undefinedValue): Node {
+  const bothMissing = and(isMissing(a), isMissing(b));
+  if (a.kind !== b.kind) return bothMissing;
+  if (a.kind === "number" && b.kind === "number") return or(bothMissing, compare("equal", a, b));
+  if (a.kind === "boolean" && b.kind === "boolean")
+    return not(or(differ(a.node, b.node), differ(a.missing, b.missing)));
+  if (a.kind === "constant" && b.kind === "constant") return truth(a.value === b.value);
+  return usable(a) === b ? yes : refuse("arrays, objects and functions cannot be compared with each other.");
+}
+
+function looselyEqual(a: Value, b: Value): Node {
+  if (isNullish(a) === yes || isNullish(b) === yes) return and(isNullish(a), isNullish(b));
+  if (a.kind === b.kind) return strictlyEqual(a, b);
+  return or(and(isMissing(a), isMissing(b)), compare("equal", toNumber(a), toNumber(b)));
+}
