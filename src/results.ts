@@ -12,7 +12,7 @@ export interface RunResult {
   seed: string;
   chains: number;
   engine: EngineInfo;
-  /** Every evaluation of the model, set-up and warm-up included. */
+  /** Evaluations of the model for warm-up, starts and steps. */
   evaluations: number;
   /** Proposals rejected because the log density was NaN. */
   invalid: number;
@@ -30,6 +30,11 @@ export interface ExperimentPoint {
   accepted: number;
   /** Chains in each region. */
   counts: number[];
+  /** With `jumps`: the mean number of moves between modes, and the mean number of iterations since the last one. */
+  jumps?: number;
+  sinceJump?: number;
+  /** With `densityRatioAt`: that region's probability over its share of the chains; null while it is empty. */
+  densityRatio?: number | null;
 }
 
 /** Every state of one chain, from the first iteration on. */
@@ -59,6 +64,12 @@ export interface ExperimentResult extends RunResult {
   /** Iterations skipped because a proposal drawn by rejection ran out of tries. */
   skipped: number;
   traces: Trace[];
+  /** With `trace`: by element name, from lag 0, over the second half of the traces. */
+  autocorrelation?: Record<string, number[]>;
+  /** The region that `densityRatio` is about. */
+  densityRatioRegion?: number;
+  /** A known constant a with q ≥ a·π at every step. Theorem 2 then bounds the true distance by 2(1 − a)^iteration. */
+  doeblin?: number;
   /** The parameters' element names, in the order of `states`. */
   names: string[];
   /** The last state of each chain, at `chain * names.length + element`. Left out of JSON. */

@@ -1,0 +1,63 @@
+import { platform } from "#platform";
+import { freeVariables, functionExpression } from "../../compile/index.js";
+import { InputError, RunError } from "../../errors.js";
+import { type PreparedModel, splitData } from "../../model/prepare.js";
+import type { Space } from "../../model/space.js";
+import type { HostCalls } from "./host.js";
+import { type ModelParcel, parcelledFunctions } from "./parcel.js";
+import type { Reply, Request } from "./serve.js";
+
+export interface RemoteHost extends HostCalls {
+  opened: Promise<void>;
+  stop(): void;
+}
+
+/** Nothing where the model's functions use outside variables and its module is unknown. */
+export function parcelModel(model: PreparedModel): ModelParcel | undefined {
+  const { parameters, layout, observed, noise, moduleUrl } = model;
+  const functions = parcelledFunctions.flatMap((name) => (model[name] ? [[name, model[name]] as const] : []));
+  const selfContained = functions.every(([, fn]) => freeVariables(fn).length === 0);
+  if (!selfContained && !moduleUrl) return undefined;
+  const sources = Object.fromEntries(functions.map(([name, fn]) => [name, functionExpression(fn)]));
+  const rest = { parameters, layout, observed, noise, moduleUrl, ...splitData(model.data) };
+  return selfContained ? { ...rest, sources } : rest;
+}
+
+export function startRemoteHost(parcel: ModelParcel, space: Space): RemoteHost {
+  // A worker answers in the order in which it was asked.
+  const waiting: { resolve(value: never): void; reject(error: Error): void }[] = [];
+  let ended: Error | undefined;
+  const end = (reason: string): void => {
+    ended ??= new RunError(`A worker thread stopped: ${reason}. Try threads: 1.`);
+    for (const { reject } of waiting.splice(0)) reject(ended);
+  };
+  const link = platform.startWorker((message) => {
+    const reply = message as Reply;
+    const caller = waiting.shift();
+    link.hold(waiting.length > 0);
+    if ("value" in reply) caller?.resolve(reply.value as never);
+    else caller?.reject(new (reply.badInput ? InputError : RunError)(reply.failure));
+  }, end);
+
+  const call = <T>(method: Request["method"], args: unknown[]): Promise<T> =>
+    new Promise((resolve, reject) => {
+      if (ended) throw ended;
+      link.post({ method, args });
+      link.hold(true);
+      waiting.push({ resolve, reject });
+    });
+
+  return {
+    opened: call("open", [parcel, space]),
+    evaluate: (...args) => call("evaluate", args),
+    create: (...args) => call("create", args),
+    load: (...args) => call("load", args),
+    advance: (...args) => call("advance", args),
+    read: (...args) => call("read", args),
+    arrays: () => call("arrays", []),
+    stop() {
+      end("the run was disposed");
+      link.stop();
+    },
+  };
+}

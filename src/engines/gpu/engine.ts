@@ -1,0 +1,177 @@
+import { platform } from "#platform";
+import type { GpuProposal, Proposal } from "../../proposals/proposal.js";
+import {
+  type Batch,
+  type ChainRecord,
+  concatenate,
+  type Engine,
+  type EngineSettings,
+  type Evaluations,
+  joinBatches,
+  overlap,
+  type Shared,
+  type Snapshot,
+  splitChains,
+  traceWidth,
+} from "../engine.js";
+import { tooManyChains } from "../memory.js";
+import type { GpuEvaluator } from "./evaluator.js";
+import { type ChainShape, chainShape, storedBuffers } from "./fields.js";
+import { stepKernel, workgroupSize } from "./kernels.js";
+import type { Pace } from "./pace.js";
+import { Part } from "./part.js";
+import type { Kernel, Session } from "./session.js";
+
+/** Larger buffers are allowed on many adapters, but are no faster and harder to allocate. */
+const largestBuffer = 128 * 2 ** 20;
+const traceBytes = 16 * 2 ** 20;
+
+export const bytesPerChain = ({ words }: ChainShape): number =>
+  4 * storedBuffers.reduce((sum, name) => sum + words[name], 0);
+
+/** An ensemble on one device, in as many parts as its buffers need. */
+export class GpuEngine implements Engine {
+  /** The most steps in one dispatch of the latest batch. */
+  longestDispatch = 0;
+  private readonly session: Session;
+  private readonly shape: ChainShape;
+  private kernel!: Kernel;
+  private parts: Part[] = [];
+  private traceRows = 0;
+  private readonly job: GPUBuffer;
+  private shared: { version: number; buffer: GPUBuffer };
+  private warm = false;
+
+  constructor(
+    private readonly evaluator: GpuEvaluator,
+    private readonly settings: EngineSettings,
+    private readonly proposal: Proposal,
+    private readonly pace: Pace,
+  ) {
+    const { layout, outputs } = evaluator.target;
+    this.session = evaluator.session;
+    this.job = this.session.uniformBuffer(16);
+    this.shared = { version: 0, buffer: this.session.storageBuffer(0) };
+    this.shape = chainShape(layout.dimension, outputs, proposal.gpu as GpuProposal, settings.recipe.history);
+  }
+
+  async allocate(): Promise<void> {
+    const { session, shape, settings } = this;
+    const { chains, traced, recipe } = settings;
+    const rowWords = traceWidth(shape.dimension);
+    const widest = 4 * Math.max(rowWords, ...Object.values(shape.words));
+    const limit = Math.min(largestBuffer, session.largestBinding);
+    const shares = splitChains(settings, Math.ceil(chains / Math.max(1, Math.floor(limit / widest))));
+    const fitting = Math.floor(Math.min(traceBytes, limit) / (4 * rowWords * traced.length));
+    this.traceRows = traced.length > 0 ? Math.max(1, Math.min(fitting, 4096)) : 0;
+    const features = { fields: shape.fields, history: recipe.history, tracing: traced.length > 0, adapter: session.gpu };
+    await session.watch(
+      async () => {
+        this.kernel = await session.compile(stepKernel(this.evaluator.target, this.proposal, features), 2, 5);
+        this.parts = shares.map((share) => new Part(session, shape, share, this.traceRows));
+      },
+      () => tooManyChains(chains, chains * bytesPerChain(shape), "the GPU has less"),
+    );
+  }
+
+  start(states: Float64Array, evaluations: Evaluations): Promise<void> {
+    return this.eachPart(async (part) => part.start(states, evaluations)).then(() => {});
+  }
+
+  async advance(iteration: number, steps: number, shared: Shared): Promise<Batch> {
+    this.longestDispatch = 0;
+    const end = iteration + steps;
+    const batches = await this.eachPart(async (part) => {
+      this.upload(shared);
+      const traces: Float64Array[] = [];
+      for (let from = iteration; from < end; ) {
+        const rows = Math.min(end - from, this.traceRows || steps);
+        await this.stepPart(part, from, from + rows, end);
+        traces.push(await part.readTrace(rows));
+        from += rows;
+      }
+      return part.readBatch(end, concatenate(traces));
+    });
+    return joinBatches(batches, steps);
+  }
+
+  private upload({ version, values }: Shared): void {
+    if (this.shared.version === version) return;
+    this.shared.buffer.destroy();
+    this.shared = { version, buffer: this.session.storageBuffer(values.length) };
+    this.session.write(this.shared.buffer, 0, new Float32Array(values));
+  }
+
+  private async stepPart({ share, buffers }: Part, first: number, last: number, batchEnd: number): Promise<void> {
+    const { session, settings, proposal, pace, job, shared } = this;
+    const bound = [
+      job,
+      this.evaluator.data,
+      shared.buffer,
+      ...storedBuffers.map((name) => buffers[name]),
+      buffers.trace,
+    ];
+    // Where every iteration adds a point and nothing reads the ring, only the last few of a batch need be written.
+    const regular = !proposal.readsHistory && proposal.localShare === 0 && proposal.tries === 1;
+    const keepHistoryFrom = regular ? Math.max(0, batchEnd - settings.recipe.history) : 0;
+    for (let from = first; from < last; ) {
+      const steps = pace.stepsFor(last - from, share.count);
+      this.longestDispatch = Math.max(this.longestDispatch, steps);
+      for (let begin = 0; begin < share.count; ) {
+        const threads = pace.threadsFor(steps, share.count - begin);
+        const began = performance.now();
+        // In the order of `Dispatch` in shaders/chain.wgsl.
+        const chains = [settings.firstChain + share.first, share.count, begin, begin + threads];
+        const iterations = [from, from + steps, this.runLength(from, steps), shared.version, keepHistoryFrom, first];
+        session.write(job, 0, Uint32Array.of(...settings.key, ...chains, ...iterations, share.traced.length, 3));
+        session.dispatch(this.kernel, bound, Math.ceil(threads / workgroupSize));
+        await session.device.queue.onSubmittedWorkDone();
+        // A driver may compile during the first dispatch.
+        if (this.warm) pace.record(steps, threads, performance.now() - began);
+        this.warm = true;
+        await platform.breathe();
+        begin += threads;
+      }
+      from += steps;
+    }
+  }
+
+  /** Learning grows rarer as a list fills, so threads may run longer before they stop for it. */
+  private runLength(iteration: number, steps: number): number {
+    const { gpu } = this.proposal;
+    if (gpu?.memory === 0 && !this.proposal.readsHistory) return steps;
+    if (!gpu?.learnsRarely || this.evaluator.target.operations > 2000) return 1;
+    return Math.max(1, Math.min(12, Math.round(Math.sqrt(iteration + steps / 2) / 4)));
+  }
+
+  async read(first: number, count: number): Promise<ChainRecord[]> {
+    return (await this.eachPart((part) => part.readChains(...overlap(part.share, first, count)))).flat();
+  }
+
+  async snapshot(): Promise<Snapshot> {
+    const { chains } = this.settings;
+    const snapshot = Object.fromEntries(
+      storedBuffers.map((name) => [name, new Uint32Array(chains * this.shape.words[name])]),
+    );
+    await this.eachPart((part) => part.saveInto(snapshot, chains));
+    return snapshot;
+  }
+
+  async restore(snapshot: Snapshot): Promise<void> {
+    await this.eachPart((part) => part.loadFrom(snapshot, this.settings.chains));
+  }
+
+  dispose(): void {
+    for (const part of this.parts) part.dispose();
+    this.job.destroy();
+    this.shared.buffer.destroy();
+  }
+
+  private eachPart<T>(work: (part: Part) => Promise<T>): Promise<T[]> {
+    return this.session.watch(async () => {
+      const results: T[] = [];
+      for (const part of this.parts) results.push(await work(part));
+      return results;
+    });
+  }
+}

@@ -1,0 +1,48 @@
+import type { GpuProposal } from "../../proposals/proposal.js";
+
+/** The 32-bit fields of a chain. Those before `logQ` are read back after every batch. */
+export function chainFields(dimension: number, outputs: number) {
+  const hidden = 5 + dimension;
+  return {
+    iteration: 0,
+    accepted: 1,
+    invalid: 2,
+    skipped: 3,
+    logF: 4,
+    point: 5,
+    logQ: hidden,
+    wanted: hidden + 1,
+    version: hidden + 2,
+    historyCount: hidden + 3,
+    traceSlot: hidden + 4,
+    outputs: hidden + 5,
+    count: hidden + 5 + outputs,
+  };
+}
+
+export type Fields = ReturnType<typeof chainFields>;
+
+export const storedBuffers = ["fields", "memory", "bulk", "history"] as const;
+export type StoredBuffer = (typeof storedBuffers)[number];
+
+export interface ChainShape {
+  dimension: number;
+  outputs: number;
+  fields: Fields;
+  /** Words per chain in each buffer. */
+  words: Record<StoredBuffer, number>;
+}
+
+export function chainShape(dimension: number, outputs: number, proposal: GpuProposal, history: number): ChainShape {
+  const fields = chainFields(dimension, outputs);
+  const { memory, bulk = 0 } = proposal;
+  return {
+    dimension,
+    outputs,
+    fields,
+    words: { fields: fields.count, memory, bulk, history: history * (dimension + 1) },
+  };
+}
+
+/** The stand-in for log 0 in shaders/common.wgsl, and anything near it, as -Infinity. */
+export const fromGpuLog = (value: number): number => (value > -1e29 ? value : -Infinity);

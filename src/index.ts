@@ -1,0 +1,35 @@
+/**
+ * ```js
+ * import { sample } from "aimh";
+ *
+ * const { summary } = await sample({
+ *   parameters: { x: {} },
+ *   logDensity: ({ x }, data, { normalLpdf }) => normalLpdf(x, 3, 2),
+ * });
+ * ```
+ */
+export { AimhError, InputError, RunError } from "./errors.js";
+export type { ModelMath } from "./math/index.js";
+export type { RandomSource } from "./math/random.js";
+export { regionsFromDraws, regionsFromQuantiles } from "./model/regions.js";
+export { type Data, defineModel, type Model, type Parameter, type Regions, type Values } from "./model/types.js";
+export type { ExampleName } from "./paper/examples.js";
+export type { CustomProposal } from "./proposals/custom.js";
+export type { Chain, HistoryRing } from "./proposals/proposal.js";
+export type { SamplerName } from "./proposals/registry.js";
+export type {
+  Check,
+  EngineInfo,
+  ExperimentPoint,
+  ExperimentResult,
+  Mode,
+  SampleDiagnostics,
+  SampleResult,
+  SummaryRow,
+  Trace,
+} from "./results.js";
+export { createEnsemble, type Ensemble, type EvaluatedPoint, type Histogram } from "./run/ensemble.js";
+export { experiment } from "./run/experiment.js";
+export type { ExperimentOptions, ExperimentProgress } from "./run/experiment-plan.js";
+export { checkInvariance, type InvarianceOptions, type InvarianceResult } from "./run/invariance.js";
+export type { EnsembleOptions } from "./run/plan.js";

@@ -1,0 +1,131 @@
+/** The lower triangle of a matrix, row by row. It stands for a triangular matrix or a symmetric one. */
+export type Triangle = Float64Array;
+
+export const triangleSize = (dimension: number): number => (dimension * (dimension + 1)) / 2;
+
+/** The place of an entry with `column` ≤ `row`. */
+export const triangleAt = (row: number, column: number): number => triangleSize(row) + column;
+
+export function diagonalTriangle(diagonal: ArrayLike<number>): Triangle {
+  const triangle = new Float64Array(triangleSize(diagonal.length));
+  for (let i = 0; i < diagonal.length; i++) triangle[triangleAt(i, i)] = diagonal[i];
+  return triangle;
+}
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
+/** `from` + `length` × `direction` */
+export function along(from: Float64Array, length: number, direction: ArrayLike<number>): Float64Array {
+  const point = new Float64Array(from.length);
+  for (let i = 0; i < from.length; i++) point[i] = from[i] + length * direction[i];
+  return point;
+}
+
+/** The Cholesky factor. A pivot lost to rounding is replaced by a sliver of its diagonal entry. */
+export function cholesky(symmetric: Triangle, dimension: number): Triangle {
+  const factor = new Float64Array(symmetric.length);
+  for (let i = 0; i < dimension; i++) {
+    const row = triangleSize(i);
+    for (let j = 0; j <= i; j++) {
+      const other = triangleSize(j);
+      let rest = symmetric[row + j];
+      for (let k = 0; k < j; k++) rest -= factor[row + k] * factor[other + k];
+      factor[row + j] = i > j ? rest / factor[other + j] : Math.sqrt(Math.max(rest, 1e-15 * symmetric[row + j]));
+    }
+  }
+  return factor;
+}
+
+export function invertLower(lower: Triangle, dimension: number): Triangle {
+  const inverse = new Float64Array(lower.length);
+  for (let i = 0; i < dimension; i++) {
+    const row = triangleSize(i);
+    for (let j = 0; j <= i; j++) {
+      let rest = i === j ? 1 : 0;
+      for (let k = j; k < i; k++) rest -= lower[row + k] * inverse[triangleAt(k, j)];
+      inverse[row + j] = rest / lower[row + i];
+    }
+  }
+  return inverse;
+}
+
+export function logDeterminantOfLower(lower: Triangle, dimension: number): number {
+  let total = 0;
+  for (let i = 0; i < dimension; i++) total += Math.log(lower[triangleAt(i, i)]);
+  return total;
+}
+
+export function lowerTimes(lower: Triangle, vector: ArrayLike<number>): Float64Array {
+  const product = new Float64Array(vector.length);
+  for (let i = 0, entry = 0; i < vector.length; i++) {
+    for (let j = 0; j <= i; j++) product[i] += lower[entry++] * vector[j];
+  }
+  return product;
+}
+
+export function columnsOfLower(lower: Triangle, dimension: number): Float64Array[] {
+  return Array.from({ length: dimension }, (_, j) =>
+    Float64Array.from({ length: dimension }, (_, i) => (i >= j ? lower[triangleAt(i, j)] : 0)),
+  );
+}
+
+/** Adds `weight` × the outer product of `vector` with itself. */
+export function addOuter(symmetric: Triangle, weight: number, vector: ArrayLike<number>): void {
+  for (let i = 0, entry = 0; i < vector.length; i++) {
+    const scaled = weight * vector[i];
+    for (let j = 0; j <= i; j++) symmetric[entry++] += scaled * vector[j];
+  }
+}
+
+/** Σ v·vᵀ over the vectors. */
+export function sumOfOuters(vectors: Float64Array[]): Triangle {
+  const sum = new Float64Array(triangleSize(vectors[0].length));
+  for (const vector of vectors) addOuter(sum, 1, vector);
+  return sum;
+}
+
+/** Σ weights[n] × vectors[n] */
+export function combine(vectors: Float64Array[], weights: ArrayLike<number>): Float64Array {
+  const sum = new Float64Array(vectors[0].length);
+  for (let n = 0; n < vectors.length; n++) {
+    for (let i = 0; i < sum.length; i++) sum[i] += weights[n] * vectors[n][i];
+  }
+  return sum;
+}
+
+/** The eigenvalues and unit eigenvectors of a symmetric matrix, by Jacobi rotations. */
+export function eigen(symmetric: Triangle, dimension: number): { values: number[]; vectors: Float64Array[] } {
+  const square = (entry: (i: number, j: number) => number): Float64Array[] =>
+    Array.from({ length: dimension }, (_, i) => Float64Array.from({ length: dimension }, (_, j) => entry(i, j)));
+  const matrix = square((i, j) => symmetric[triangleAt(Math.max(i, j), Math.min(i, j))]);
+  const vectors = square((i, j) => Number(i === j));
+  for (let sweep = 0, turned = true; sweep < 30 && turned; sweep++) {
+    turned = false;
+    for (let p = 0; p < dimension; p++) {
+      for (let q = 0; q < p; q++) {
+        if (Math.abs(matrix[p][q]) <= 1e-12 * (Math.abs(matrix[p][p]) + Math.abs(matrix[q][q]))) continue;
+        turned = true;
+        const angle = 0.5 * Math.atan((2 * matrix[p][q]) / (matrix[p][p] - matrix[q][q]));
+        const cosine = Math.cos(angle);
+        const sine = Math.sin(angle);
+        for (const rows of [matrix, vectors]) {
+          for (let k = 0; k < dimension; k++) {
+            const kept = rows[p][k];
+            rows[p][k] = cosine * kept + sine * rows[q][k];
+            rows[q][k] = cosine * rows[q][k] - sine * kept;
+          }
+        }
+        for (const row of matrix) {
+          const kept = row[p];
+          row[p] = cosine * kept + sine * row[q];
+          row[q] = cosine * row[q] - sine * kept;
+        }
+      }
+    }
+  }
+  return { values: matrix.map((row, i) => row[i]), vectors };
+}

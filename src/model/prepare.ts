@@ -1,0 +1,61 @@
+import { InputError } from "../errors.js";
+import { isRecord, numberEach, show } from "../validate.js";
+import { checkModel } from "./check.js";
+import { type Layout, layoutOf } from "./layout.js";
+import type { Data, Model } from "./types.js";
+
+/** A checked model with its layout and its final data. */
+export interface PreparedModel extends Model {
+  layout: Layout;
+  data: Data;
+  observed?: number[];
+  noise?: number[];
+  /** The module that exports the model, if known: workers can import what cannot be sent to them. */
+  moduleUrl?: string;
+}
+
+const moduleUrls = new WeakMap<object, string>();
+
+export function recordModuleUrl(model: object, url: string): void {
+  moduleUrls.set(model, url);
+}
+
+export function prepareModel(model: unknown, data?: unknown): PreparedModel {
+  checkModel(model);
+  const observed = model.observed && Array.from(model.observed);
+  return {
+    ...model,
+    layout: layoutOf(model.parameters),
+    data: mergeData(model.data, data),
+    observed,
+    noise: observed && numberEach("noise", model.noise, observed.length),
+    moduleUrl: moduleUrls.get(model),
+  };
+}
+
+/** Copies descriptors, since a table's unreadable column is a getter that throws only if the model uses it. */
+function mergeData(...sources: unknown[]): Data {
+  const descriptors: PropertyDescriptorMap = Object.create(null);
+  for (const source of sources) {
+    if (source === undefined) continue;
+    if (!isRecord(source)) {
+      throw new InputError(`data must be an object of numbers and arrays, such as { y: [1, 2] }, not ${show(source)}.`);
+    }
+    Object.assign(descriptors, Object.getOwnPropertyDescriptors(source));
+  }
+  return Object.defineProperties({}, descriptors);
+}
+
+/** Every entry of the data that can be read, and the error message of each that cannot. */
+export function splitData(data: Data): { readable: Data; unreadable: Record<string, string> } {
+  const readable: [string, unknown][] = [];
+  const unreadable: [string, string][] = [];
+  for (const key of Object.getOwnPropertyNames(data)) {
+    try {
+      readable.push([key, data[key]]);
+    } catch (error) {
+      unreadable.push([key, (error as Error).message]);
+    }
+  }
+  return { readable: Object.fromEntries(readable), unreadable: Object.fromEntries(unreadable) };
+}

@@ -1,0 +1,102 @@
+import { AimhError, InputError, messageOf } from "../errors.js";
+import { type ModelMath, math } from "../math/index.js";
+import { isList, show } from "../validate.js";
+import { describeValues, type Layout, valueReader } from "./layout.js";
+import type { PreparedModel } from "./prepare.js";
+import { type Space, toValues } from "./space.js";
+import type { Values } from "./types.js";
+
+/** A synchronous model as a function of a state. */
+export class Target {
+  /** The simulator's outputs at the last state evaluated; empty for a model with no simulator. */
+  readonly outputs: Float64Array;
+  private readonly values: Float64Array;
+  private readonly read: (values: Float64Array) => Values;
+
+  constructor(
+    private readonly model: PreparedModel,
+    private readonly space: Space,
+    private readonly functions: ModelMath = math,
+    read = valueReader(model.layout),
+  ) {
+    this.values = new Float64Array(model.layout.names.length);
+    this.outputs = new Float64Array(model.observed?.length ?? 0);
+    this.read = read;
+  }
+
+  /** With its Jacobian. NaN stands for any result that is no density, +Infinity included. */
+  logDensity(states: Float64Array, start = 0): number {
+    const { model, values } = this;
+    const logJacobian = toValues(model.layout, this.space, states, start, values);
+    if (logJacobian === -Infinity) return -Infinity;
+    let result: unknown;
+    try {
+      result = model.logDensity ? model.logDensity(this.read(values), model.data, this.functions) : this.simulated();
+    } catch (error) {
+      throw modelFailure(model.layout, values, error);
+    }
+    if (typeof result !== "number") throw notANumber(model.layout, values, "logDensity", result);
+    return result < Infinity ? result + logJacobian : Number.NaN;
+  }
+
+  private simulated(): number {
+    const { model, values, functions } = this;
+    const logPrior = logPriorOf(model, values, this.read(values), functions);
+    if (!(logPrior > -Infinity)) return logPrior;
+    this.outputs.set(checkedOutputs(model, values, model.simulate?.(this.read(values), model.data, functions)));
+    return logPrior + logLikelihood(model, this.outputs);
+  }
+}
+
+/** Thrown where a model that was expected to answer at once returns a promise. */
+export class AsyncModelError extends InputError {
+  constructor() {
+    super("The model is asynchronous. Only sample runs such models, on the CPU; experiments need a synchronous one.");
+  }
+}
+
+function refusePromise(result: unknown): void {
+  if (!(result instanceof Promise)) return;
+  result.catch(() => {});
+  throw new AsyncModelError();
+}
+
+export function logPriorOf(model: PreparedModel, values: Float64Array, named: Values, functions = math): number {
+  const result = model.logPrior ? model.logPrior(named, model.data, functions) : 0;
+  if (typeof result !== "number") throw notANumber(model.layout, values, "logPrior", result);
+  return result;
+}
+
+export function logLikelihood({ observed = [], noise = [] }: PreparedModel, outputs: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < observed.length; i++) total += math.normalLpdf(observed[i], outputs[i], noise[i]);
+  return total;
+}
+
+export function checkedOutputs(model: PreparedModel, values: Float64Array, result: unknown): ArrayLike<number> {
+  const count = model.observed?.length;
+  if (isList(result) && result.length === count && Array.prototype.every.call(result, isNumber)) {
+    return result as ArrayLike<number>;
+  }
+  refusePromise(result);
+  throw new InputError(
+    `simulate returned ${show(result)} at ${describeValues(model.layout, values)}. It must return a list of ${count} numbers, one for each of observed.`,
+  );
+}
+
+function isNumber(value: unknown): boolean {
+  return typeof value === "number";
+}
+
+export function notANumber(layout: Layout, values: Float64Array, name: string, result: unknown): InputError {
+  refusePromise(result);
+  const what = result === undefined ? "nothing" : show(result);
+  return new InputError(
+    `${name} returned ${what} at ${describeValues(layout, values)}. It must return a number on every path (-Infinity for impossible).`,
+  );
+}
+
+export function modelFailure(layout: Layout, values: ArrayLike<number>, error: unknown, who = "The model"): Error {
+  if (error instanceof AimhError) return error;
+  return new InputError(`${who} threw at ${describeValues(layout, values)}: ${messageOf(error)}`, { cause: error });
+}

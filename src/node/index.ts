@@ -1,0 +1,3 @@
+// The browser's interface, with options that name files.
+export * from "../index.js";
+export { type ExperimentOptions, experiment } from "./experiment.js";

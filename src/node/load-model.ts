@@ -1,0 +1,57 @@
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { parse } from "acorn";
+import { freeVariables } from "../compile/index.js";
+import { InputError, messageOf } from "../errors.js";
+import { recordModuleUrl } from "../model/prepare.js";
+import { describeFunction, hashOf } from "../run/identity.js";
+import type { AnyModel } from "../run/plan.js";
+import { isRecord } from "../validate.js";
+import { readInput } from "./files.js";
+
+/** Imports a module whose default export is a model. Also gives a hash of the file's text. */
+export async function loadModel(file: string): Promise<{ model: AnyModel; hash: string }> {
+  const text = new TextDecoder().decode(await readInput("model", file));
+  const url = pathToFileURL(resolve(file)).href;
+  let exported: { default?: unknown };
+  try {
+    exported = await import(url);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(
+      `The model ${file} did not load${whereIn(text, url, error)}: ${messageOf(error)}${adviceOn(file, error)}`,
+    );
+  }
+  const model = exported.default;
+  if (!isRecord(model)) {
+    throw new InputError(
+      `${file} has no model as its default export. Write: export default { parameters, logDensity }.`,
+    );
+  }
+  recordModuleUrl(model, url);
+  const hash = hashOf(text.replaceAll("\r\n", "\n"));
+  for (const fn of [model.logDensity, model.simulate]) {
+    // An expensive model cannot be tried to see whether it has changed, so what it uses from its file is taken to count.
+    const expensive = typeof fn === "function" && (fn === model.simulate || fn.constructor.name === "AsyncFunction");
+    if (expensive && freeVariables(fn as () => unknown).length > 0) describeFunction(fn, "file", hash);
+  }
+  return { model: model as unknown as AnyModel, hash };
+}
+
+function whereIn(text: string, url: string, error: unknown): string {
+  const stack = (error as Error | undefined)?.stack ?? "";
+  const thrownAt = stack.includes(url) && /^:(\d+)/.exec(stack.slice(stack.indexOf(url) + url.length))?.[1];
+  if (thrownAt) return ` (line ${thrownAt})`;
+  // Node does not say where a module's syntax error is.
+  try {
+    if (error instanceof SyntaxError) parse(text, { ecmaVersion: "latest", sourceType: "module" });
+  } catch (syntax) {
+    return ` (line ${(syntax as { loc: { line: number } }).loc.line})`;
+  }
+  return "";
+}
+
+function adviceOn(file: string, error: unknown): string {
+  if (/\.[cm]?ts$/.test(file)) return ". Compile TypeScript to JavaScript first, unless your Node runs it.";
+  return /'export'|import statement/.test(messageOf(error)) ? ". Name the file .mjs." : "";
+}

@@ -1,0 +1,22 @@
+import type { AdapterRoute } from "./engines/gpu/adapter.js";
+
+/** A worker that runs src/engines/cpu/host.ts. */
+export interface WorkerLink {
+  post(message: unknown): void;
+  /** Whether the worker keeps the process alive. */
+  hold(held: boolean): void;
+  stop(): void;
+}
+
+/** All that differs between Node and a browser. `#platform` resolves to one or the other. */
+export interface Platform {
+  adapterRoutes(): AdapterRoute[];
+  /** What to do when there is no adapter. */
+  adapterAdvice: string;
+  cores: number;
+  /** Bytes that a run may still take. */
+  availableMemory(): number;
+  startWorker(onMessage: (message: unknown) => void, onFailure: (reason: string) => void): WorkerLink;
+  /** Lets signals, timers and messages be handled. */
+  breathe(): Promise<void>;
+}

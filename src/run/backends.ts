@@ -1,0 +1,82 @@
+import { platform } from "#platform";
+import { CpuBackend } from "../engines/cpu/backend.js";
+import type { Backend } from "../engines/engine.js";
+import { borrowDevice, isSlowerThanCpu, openBestGpu } from "../engines/gpu/adapter.js";
+import { GpuBackend } from "../engines/gpu/backend.js";
+import { GpuUnsuitableError, InputError } from "../errors.js";
+import type { PreparedModel } from "../model/prepare.js";
+import type { Space } from "../model/space.js";
+import { hasJavaScript, type Inspection } from "./inspect.js";
+import type { Placement } from "./options.js";
+
+export interface BackendRequest {
+  model: PreparedModel;
+  inspection: Inspection;
+  space: Space;
+  placement: Placement;
+  /** Which engines the proposal is written for. */
+  proposal: { cpu?: unknown; gpu?: unknown };
+  /** Why `auto` should keep to the CPU, if it should. */
+  preferCpu?: string;
+  /** Why `auto` should leave even the fastest software adapter alone, if it should. */
+  avoidSoftware?: string;
+  /** A CPU backend to use in place of a new one. */
+  cpu?: CpuBackend;
+}
+
+/** The engine that was asked for or, under `auto`, the fastest that can run the model. */
+export async function openBackend(request: BackendRequest): Promise<Backend> {
+  const { model, inspection, space, placement, proposal } = request;
+  const { compiled } = inspection;
+  const gpuOnly = placement.engine === "gpu" || !hasJavaScript(model) || !proposal.cpu;
+  const onCpu = (reason: string, warn = false): Backend => {
+    if (!hasJavaScript(model)) {
+      throw new InputError("The model has only wgsl, so it needs a GPU. Give it a logDensity to run it on the CPU.");
+    }
+    const backend = request.cpu ?? new CpuBackend(model, space, placement.threads);
+    backend.info.reason = reason;
+    if (warn) backend.warnings.push(`The CPU engine ran. ${reason}`);
+    return backend;
+  };
+  const unsuitable = (reason: string, warn = true): Backend => {
+    if (gpuOnly) throw new GpuUnsuitableError(reason);
+    return onCpu(reason, warn);
+  };
+
+  if (placement.engine === "cpu") return onCpu("The CPU engine was asked for.");
+  if (placement.gpuFault) return unsuitable(placement.gpuFault);
+  if (!proposal.gpu) return unsuitable("The proposal has no wgsl, so it cannot run on the GPU.", false);
+  if (compiled instanceof Error) return unsuitable(compiled.message);
+  const free = !gpuOnly && !placement.device;
+  if (free && request.preferCpu) return onCpu(request.preferCpu);
+  const gpu = placement.device ? borrowDevice(placement.device) : await openBestGpu(platform.adapterRoutes());
+  if (!gpu) return unsuitable(`No WebGPU adapter was found. ${platform.adapterAdvice}`, false);
+  const objection = isSlowerThanCpu(gpu)
+    ? `The only WebGPU adapter is ${gpu.name}, which is slower than the CPU engine.`
+    : gpu.software && request.avoidSoftware;
+  if (free && objection) {
+    gpu.release();
+    return onCpu(objection);
+  }
+  const best = gpu.software
+    ? "There is no hardware adapter, and llvmpipe is faster than the CPU engine."
+    : "A hardware adapter was found.";
+  const asked = placement.device ? "The caller's device was given." : "The GPU engine was asked for.";
+  return new GpuBackend(gpu, { ...compiled, layout: model.layout, space }, free ? best : asked);
+}
+
+/** Runs `attempt`. Under `auto`, if the GPU proves unsuitable on the way, runs it again from the start on the CPU. */
+export async function withCpuFallback<T>(
+  placement: Placement,
+  attempt: (placement: Placement) => Promise<T>,
+): Promise<T> {
+  try {
+    return await attempt(placement);
+  } catch (error) {
+    if (!(error instanceof GpuUnsuitableError)) throw error;
+    if (placement.engine === "auto") return attempt({ ...placement, gpuFault: error.message });
+    throw new GpuUnsuitableError(
+      `The GPU engine cannot run this; the CPU engine may (engine auto or cpu). ${error.message}`,
+    );
+  }
+}
