@@ -52,7 +52,10 @@ export async function runOnGpu({ wgsl, data, outputs }, points) {
   const pipeline = await device.createComputePipelineAsync({ layout: "auto", compute: { module } });
   const contents = [points.flat(), [...data, 0], Array(points.length * stride).fill(0)];
   const buffers = contents.map((values) => {
-    const buffer = device.createBuffer({ size: 4 * values.length, usage: usage.storage | usage.copySource | usage.copyDestination });
+    const buffer = device.createBuffer({
+      size: 4 * values.length,
+      usage: usage.storage | usage.copySource | usage.copyDestination,
+    });
     device.queue.writeBuffer(buffer, 0, new Float32Array(values));
     return buffer;
   });
@@ -89,9 +92,14 @@ export async function disagreements(model, { points, tolerance = 2e-5 } = {}) {
   const read = valueReader(compiled.layout);
   const results = await runOnGpu(compiled, rounded);
   return rounded
-    .map((point, k) => ({ point, gpu: results[k].value, host: Number(model.logDensity(read(point), model.data ?? {}, math)) }))
+    .map((point, k) => ({
+      point,
+      gpu: results[k].value,
+      host: Number(model.logDensity(read(point), model.data ?? {}, math)),
+    }))
     .filter(({ gpu, host }) => {
-      if (Number.isFinite(host) && host > -1e29) return !(Math.abs(gpu - host) <= tolerance * Math.max(1, Math.abs(host)));
+      if (Number.isFinite(host) && host > -1e29)
+        return !(Math.abs(gpu - host) <= tolerance * Math.max(1, Math.abs(host)));
       return !Object.is(gpu, host < 0 ? -Infinity : NaN);
     });
 }

@@ -13,6 +13,7 @@ import {
   type Range,
   same,
   shared,
+  splitOffset,
   table,
   yes,
 } from "./node.js";
@@ -31,12 +32,6 @@ export function add(a: Node, b: Node): Node {
     if (offset !== 0) return add(base, constant(offset + b.low));
   }
   return apply("add", a, b);
-}
-
-/** Writes an integer as another plus a constant. */
-export function splitOffset(node: Node): [base: Node, offset: number] {
-  const [base, offset] = node.operands;
-  return node.kind === "add" && node.whole && isConstant(offset) ? [base, offset.low] : [node, 0];
 }
 
 export function subtract(a: Node, b: Node): Node {
@@ -118,6 +113,13 @@ export function hull(ranges: Range[]): Range {
     whole: a.whole && b.whole,
     rounded: a.rounded || b.rounded,
   }));
+}
+
+/** The nearest of the indices from 0 to `last`. It costs nothing for a node known to be one of them. */
+export function clamp(index: Node, last: number): Node {
+  const whole = round("trunc", index);
+  const fromZero = whole.low >= 0 ? whole : apply("max", whole, zero);
+  return fromZero.high <= last ? fromZero : apply("min", fromZero, constant(last));
 }
 
 /** The entry of a list at an index that is within it. */

@@ -97,6 +97,12 @@ export const same = (a: Node, b: Node): boolean =>
 /** Whether it can be held in an i32. */
 export const isInteger = ({ whole, low, high }: Range): boolean => whole && low >= -(2 ** 31) && high < 2 ** 31;
 
+/** Writes an integer as another plus a constant. */
+export function splitOffset(node: Node): [base: Node, offset: number] {
+  const [base, offset] = node.operands;
+  return node.kind === "add" && node.whole && isConstant(offset) ? [base, offset.low] : [node, 0];
+}
+
 /** The node for an operation, without algebraic simplification. */
 export function apply(name: OperationName, ...operands: Node[]): Node {
   const operation: Operation = operations[name];
@@ -144,14 +150,25 @@ function fromRanges(name: OperationName, operands: Node[], known?: Range): Node 
 /** A function of one row of data is worked out here for every row, and stored if that is cheaper or more accurate. */
 function fromColumns(name: OperationName, operands: Node[]): Node | undefined {
   const first = operands.find((node) => node.column)?.column;
-  const aligned = ({ column }: Node): boolean =>
-    column?.index === first?.index && column?.values.length === first?.values.length;
-  if (!first || !operands.every((node) => isConstant(node) || aligned(node))) return undefined;
+  if (!first) return undefined;
+  // Neighbouring rows may be combined, as in t[i] - t[i - 1], but only where a missing row spoils the result.
+  const strict = operands.every((node) => !node.boolean);
+  const [base, offset] = splitOffset(first.index);
+  const shifts = operands.map(({ column, kind }) => {
+    if (!column) return kind === "constant" ? 0 : NaN;
+    if (!strict) return column.index === first.index && column.values.length === first.values.length ? 0 : NaN;
+    const [ownBase, ownOffset] = splitOffset(column.index);
+    return ownBase === base ? ownOffset - offset : NaN;
+  });
+  if (shifts.includes(NaN)) return undefined;
   const { fold, cost, gives }: Operation = operations[name];
   const row = operands.map(({ low }) => low);
   let error = 0;
   const values = first.values.map((_, i) => {
-    for (let k = 0; k < row.length; k++) row[k] = operands[k].column?.values[i] ?? operands[k].low;
+    for (let k = 0; k < row.length; k++) {
+      const { column, low } = operands[k];
+      row[k] = column ? (column.values[i + shifts[k]] ?? NaN) : low;
+    }
     const exact = Number(fold(...row));
     if (cost > 1 || !Number.isFinite(exact)) return exact;
     for (let k = 0; k < row.length; k++) row[k] = Math.fround(row[k]);

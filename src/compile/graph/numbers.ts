@@ -98,6 +98,12 @@ export const multiply = folding(
     const value = build.multiply(a.value, b.value);
     const unbounded = or(infinite(a), infinite(b));
     if (unbounded === no || a === b) return numeric(value, or(a.nan, b.nan), unbounded);
+
+    const fixed = known(a) ?? known(b);
+    if (fixed && Number.isFinite(fixed)) {
+      const { nan, above, below } = known(a) === undefined ? a : b;
+      return fixed > 0 ? numeric(value, nan, above, below) : numeric(value, nan, below, above);
+    }
     const negative = differ(isNegative(a), isNegative(b));
     const nan = or(a.nan, b.nan, and(infinite(a), isZero(b)), and(infinite(b), isZero(a)));
     return numeric(value, nan, and(unbounded, not(negative)), and(unbounded, negative));

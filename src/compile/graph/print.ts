@@ -224,7 +224,11 @@ function checkRepresentable(node: Node, place: Place | undefined): void {
   }
   const { exact }: Partial<Operation> = operations[node.kind as OperationName] ?? {};
   const indexes = node.kind === "table" || node.kind === "load" || node.kind === "pick";
-  if ((exact || indexes) && node.operands.some((operand) => operand.rounded && operand.kind !== "pack")) {
+  const rounded = node.operands.filter((operand) => operand.rounded && operand.kind !== "pack").length;
+  // A counter that merely has no known bound is unlikely to be large, so its differences are let through.
+  const bounded = node.operands.every(({ low, high }) => Number.isFinite(high - low));
+  const cancels = rounded === 2 && bounded && /^(subtract|less|atMost)$/.test(node.kind);
+  if (cancels || ((exact || indexes) && rounded > 0)) {
     throw new Refusal(
       "this needs an exact integer, and the GPU may have rounded it because it can grow too large.",
       place,

@@ -1,5 +1,5 @@
 // Presents a model's data as values. Only what is indexed at run time ends up in the data buffer.
-import { add, less, multiply, not, zero } from "../graph/build.js";
+import { add, clamp, less, multiply, not, zero } from "../graph/build.js";
 import { constant, isConstant, type Node, no, table, truth } from "../graph/node.js";
 import { literal, numeric } from "../graph/numbers.js";
 import { logical, merge, readOnly, undefinedValue, unusable, type Value } from "./values.js";
@@ -85,7 +85,7 @@ export class DataReader {
           });
       return this.gather(
         this.once(rows, "flat", () => rows.flatMap((row) => Array.from(row ?? []))),
-        add(start, inner),
+        add(start, clamp(inner, length.high - 1)),
       );
     };
     const kinds = this.once(rows, "typed", () => [...new Set(rows.filter(Boolean).map(typedName))]);

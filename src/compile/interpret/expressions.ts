@@ -8,7 +8,7 @@ import { asFunction } from "./array-methods.js";
 import { getElement, getField, itemsOf, keysOf, newContainer, setField } from "./containers.js";
 import { getMember, iterable, keyText, setMember } from "./members.js";
 import { arrayOf } from "./new-arrays.js";
-import { binary, isNullish, unary } from "./operators.js";
+import { binary, compareType, isNullish, unary } from "./operators.js";
 import type { Scope } from "./scope.js";
 import { closure } from "./statements.js";
 import { type Container, describe, isMissing, logical, text, toNumber, truthy, type Value } from "./values.js";
@@ -79,6 +79,9 @@ function compute(scope: Scope, node: AnyNode): Value {
         ? logical(not(condition(scope, node.argument)))
         : unary(node.operator, evaluate(scope, node.argument));
     case "BinaryExpression":
+      if (node.left.type === "UnaryExpression" && node.left.operator === "typeof") {
+        return compareType(node.operator, evaluate(scope, node.left.argument), evaluate(scope, node.right));
+      }
       return binary(node.operator, evaluate(scope, node.left), evaluate(scope, node.right));
     case "LogicalExpression":
       return shortCircuit(scope, node.operator, evaluate(scope, node.left), () => evaluate(scope, node.right));

@@ -1,7 +1,7 @@
 // Makes arrays. A short one is a list of values, a long one is computed on demand, and one that must be is in memory.
 import { refuse } from "../error.js";
-import { shortArray, zero } from "../graph/build.js";
-import { apply, clock, constant, isConstant, type Loop, type Node, no, yes } from "../graph/node.js";
+import { clamp, shortArray, zero } from "../graph/build.js";
+import { clock, constant, isConstant, type Loop, type Node, no, yes } from "../graph/node.js";
 import { carry } from "../graph/sums.js";
 import { coerce, contentsOf, newContainer, ownItems } from "./containers.js";
 import { countUp } from "./loops.js";
@@ -62,7 +62,7 @@ function inMemory(machine: Machine, length: Node, element: (index: Node) => Valu
   return readOnly("array", stored, details);
 }
 
-/** Puts off each call until its element is read, which is sound if the calls change nothing and see today's state. */
+/** Puts off each call until its element is read, which is sound if the calls change nothing and see the state as it is now. */
 function onDemand(
   machine: Machine,
   length: Node,
@@ -71,13 +71,11 @@ function onDemand(
 ): Container | undefined {
   if (!isPure(machine, length, element)) return undefined;
   const snapshot = machine.fork();
-  const last = constant(length.high - 1);
   const at = (index: Node): Value => {
     const current = machine.state;
     machine.spend(snapshot.cells.size / 4);
     machine.state = snapshot.fork(current.path);
-    const inside = index.whole && index.low >= 0 && index.high <= last.low;
-    const item = element(inside ? index : apply("min", apply("max", apply("trunc", index), zero), last));
+    const item = element(clamp(index, length.high - 1));
     machine.state = current;
     return item;
   };

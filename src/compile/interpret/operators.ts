@@ -11,6 +11,7 @@ import {
   isMissing,
   isUndefined,
   logical,
+  merge,
   text,
   toNumber,
   undefinedValue,
@@ -85,6 +86,16 @@ export function unary(operator: string, value: Value): Value {
     default:
       return refuse(`the operator \`${operator}\` is not supported.`);
   }
+}
+
+/** `typeof value === name` and the like, for a value that may turn out to be undefined. */
+export function compareType(operator: string, value: Value, name: Value): Value {
+  const present = "missing" in value ? { ...value, missing: no } : value;
+  return merge(
+    isMissing(value),
+    binary(operator, text("undefined"), name),
+    binary(operator, unary("typeof", present), name),
+  );
 }
 
 export function isNullish(value: Value): Node {

@@ -76,6 +76,7 @@ export class Scope {
 }
 
 function outside(name: string): never {
-  if (name === "arguments" || name in globalThis) refuse(`\`${name}\` is not available on the GPU.`);
+  if (name === "arguments" || (/^([A-Z][a-z]|JSON|console)/.test(name) && name in globalThis))
+    refuse(`\`${name}\` is not available on the GPU.`);
   return refuse(`\`${name}\` comes from outside the function. Move it into the function, or into \`data\`.`);
 }
