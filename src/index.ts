@@ -32,4 +32,7 @@ export { createEnsemble, type Ensemble, type EvaluatedPoint, type Histogram } fr
 export { experiment } from "./run/experiment.js";
 export type { ExperimentOptions, ExperimentProgress } from "./run/experiment-plan.js";
 export { checkInvariance, type InvarianceOptions, type InvarianceResult } from "./run/invariance.js";
+export { mergeShards } from "./run/merge.js";
 export type { EnsembleOptions } from "./run/plan.js";
+export { sample } from "./run/sample/sample.js";
+export type { SampleOptions, SampleProgress } from "./run/sample-options.js";

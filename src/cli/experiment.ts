@@ -1,17 +1,31 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
+import type { QueueProgress } from "../cluster/dispatch.js";
+import { fileHashes } from "../cluster/jobs.js";
 import { experimentTable } from "../io/tables.js";
 import { type ExperimentOptions, experiment } from "../node/experiment.js";
 import { loadModel } from "../node/load-model.js";
 import { type ExampleName, exampleNames } from "../paper/examples.js";
 import { samplerNames } from "../proposals/registry.js";
 import type { ExperimentProgress } from "../run/experiment-plan.js";
+import type { AnyModel } from "../run/plan.js";
 import { jsonFlag, numberFlag, present, withRunFlags } from "./flags.js";
-import { showProgress } from "./terminal.js";
+import { notify, showProgress } from "./terminal.js";
 
 function onProgress({ iteration, iterations, distance, acceptance }: ExperimentProgress): void {
   const measured = distance === null ? "" : `, distance ${distance.toFixed(3)}`;
   showProgress(iteration / iterations, `${iteration} of ${iterations}${measured}, acceptance ${acceptance.toFixed(3)}`);
+}
+
+function onQueue({ shards, done, running, workers, notice }: QueueProgress): void {
+  if (notice) notify(notice);
+  showProgress(done / shards, `${done} of ${shards} shards, ${running} running${workers === 0 ? ", no worker" : ""}`);
+}
+
+async function modelIn(file: string): Promise<AnyModel> {
+  const { model, hash } = await loadModel(file);
+  fileHashes.set(model, hash);
+  return model;
 }
 
 export function isModelFile(subject: string): boolean {
@@ -37,9 +51,11 @@ export function addExperiment(program: Command): void {
     .option("--jumps", "count jumps between modes")
     .option("--density-ratio-at <json>", "follow target over ensemble density in this point's region", jsonFlag)
     .option("--doeblin <a>", "a known Doeblin constant, to draw Theorem 2's bound", numberFlag)
-    .option("--shard <i/n>", "run only part i (from 0) of n");
+    .option("--shard <i/n>", "run only part i (from 0) of n")
+    .option("--queue <url>", "run the shards on the workers of this redis:// queue")
+    .option("--shards <n>", "the number of jobs for the queue (default: 8, or one a million chains)", numberFlag);
   withRunFlags(command).action(async (subject: string, { json, ...flags }: ExperimentOptions & { json?: boolean }) => {
-    const model = isModelFile(subject) ? (await loadModel(subject)).model : (subject as ExampleName);
-    await present((signal) => experiment(model, { ...flags, signal, onProgress }), experimentTable, json);
+    const model = isModelFile(subject) ? await modelIn(subject) : (subject as ExampleName);
+    await present((signal) => experiment(model, { ...flags, signal, onProgress, onQueue }), experimentTable, json);
   });
 }

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { messageOf } from "../errors.js";
 import { resultJson } from "../io/output.js";
-import type { ExperimentResult, SampleResult } from "../results.js";
+import type { RunResult } from "../results.js";
 import { clearProgress, interruptSignal, notify, print } from "./terminal.js";
 
 /** Also takes 1e6, 1_000_000 and 1,000,000. The library checks the range. */
@@ -43,7 +43,7 @@ export function withRunFlags(command: Command): Command {
 }
 
 /** Runs until done or interrupted, and prints the result, even one that could not then be written to its file. */
-export async function present<Result extends ExperimentResult | SampleResult>(
+export async function present<Result extends Pick<RunResult, "warnings">>(
   run: (signal: AbortSignal) => Promise<Result>,
   table: (result: Result) => string,
   json: boolean | undefined,

@@ -4,7 +4,12 @@ import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../errors.js";
 import { addDoctor } from "./doctor.js";
 import { addExperiment } from "./experiment.js";
+import { addMerge } from "./merge.js";
+import { addReproduce } from "./reproduce.js";
+import { addSample } from "./sample.js";
 import { Interrupted, notify, print, reserveStandardOutput } from "./terminal.js";
+import { addUi } from "./ui.js";
+import { addWorker } from "./worker.js";
 
 const { version, description } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
 
@@ -21,7 +26,12 @@ function statusOf(error: unknown): number {
 reserveStandardOutput();
 const program = new Command("aimh").description(description).version(version).exitOverride();
 program.configureOutput({ writeOut: print });
+addSample(program);
 addExperiment(program);
+addReproduce(program);
+addMerge(program);
+addWorker(program);
+addUi(program);
 addDoctor(program);
 
 try {

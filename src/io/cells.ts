@@ -9,6 +9,7 @@ import {
   formatToScale,
   formatWithError,
 } from "./format.js";
+import { measureColumns } from "./measures.js";
 
 export type Fact = [label: string, value: string];
 
@@ -57,15 +58,28 @@ export function modeCells({ modes, summary }: SampleResult): { cells: Cells; not
   return { cells: [["mode", "mass", ...shown], ...rows], note };
 }
 
-export function pointCells({ points }: ExperimentResult): Cells {
-  const measured = points.some(({ distance }) => distance !== null);
+export function pointCells(result: ExperimentResult): Cells {
+  const measured = result.points.some(({ distance }) => distance !== null);
+  const measures = measureColumns(result);
   return [
-    ["iteration", ...(measured ? ["distance"] : []), "acceptance"],
-    ...choosePoints(points).map(({ iteration, distance, acceptance }) => [
-      formatCount(iteration),
-      ...(measured ? [formatFixed(distance, 4)] : []),
-      formatFixed(acceptance, 4),
+    ["iteration", ...(measured ? ["distance"] : []), "acceptance", ...measures.map(({ label }) => label)],
+    ...choosePoints(result.points).map((point) => [
+      formatCount(point.iteration),
+      ...(measured ? [formatFixed(point.distance, 4)] : []),
+      formatFixed(point.acceptance, 4),
+      ...measures.map(({ read }) => formatNumber(read(point))),
     ]),
+  ];
+}
+
+/** One row an element, at a few lags. Empty for a run with no traces. */
+export function autocorrelationCells({ autocorrelation = {} }: ExperimentResult): Cells {
+  const rows = Object.entries(autocorrelation);
+  if (rows.length === 0) return [];
+  const lags = [1, 3, 10, 30, 100].filter((lag) => lag < rows[0][1].length);
+  return [
+    ["autocorrelation", ...lags.map((lag) => `lag ${lag}`)],
+    ...rows.map(([name, values]) => [name, ...lags.map((lag) => formatFixed(values[lag], 3))]),
   ];
 }
 
@@ -121,6 +135,15 @@ export function experimentFacts(result: ExperimentResult): Fact[] {
   if (skipped > 0) facts.push(["skipped", `${formatCount(skipped)} iterations, whose proposal ran out of tries`]);
   if (noiseFloor !== null) {
     facts.push(["noise floor", `${formatFixed(noiseFloor, 4)} (the expected distance of as many exact draws)`]);
+  }
+  if (result.densityRatioRegion !== undefined) {
+    facts.push([
+      "density ratio",
+      `the probability of region ${result.densityRatioRegion} over its share of the chains`,
+    ]);
+  }
+  if (result.doeblin !== undefined) {
+    facts.push(["bound", `Theorem 2's on the true distance, for the Doeblin constant ${formatNumber(result.doeblin)}`]);
   }
   return facts;
 }

@@ -1,4 +1,5 @@
 import type { ExperimentResult, SampleResult } from "../results.js";
+import { measureColumns } from "./measures.js";
 
 export { arvizJson } from "./arviz.js";
 export { resultJson } from "./plain.js";
@@ -18,12 +19,15 @@ export function drawsCsv({ summary, draws, chains, drawsPerChain }: SampleResult
   ]);
 }
 
-/** One row a batch, with the number of chains in each region. */
-export function pointsCsv({ points, probabilities }: ExperimentResult): Iterable<string> {
-  const header = ["iteration", "distance", "acceptance", ...probabilities.map((_, region) => `count[${region}]`)];
+/** One row a batch, with any optional measures and the number of chains in each region. */
+export function pointsCsv(result: ExperimentResult): Iterable<string> {
+  const { points, probabilities } = result;
+  const measures = measureColumns(result);
+  const countNames = probabilities.map((_, region) => `count[${region}]`);
+  const header = ["iteration", "distance", "acceptance", ...measures.map(({ key }) => key), ...countNames];
   return csvChunks(header, points.length, (row) => {
     const { iteration, distance, acceptance, counts } = points[row];
-    return [iteration, distance, acceptance, ...counts];
+    return [iteration, distance, acceptance, ...measures.map(({ read }) => read(points[row])), ...counts];
   });
 }
 

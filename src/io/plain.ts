@@ -1,7 +1,5 @@
-import type { ExperimentResult, SampleResult } from "../results.js";
-
 /** The result without its draws or states. */
-export function plainResult(result: SampleResult | ExperimentResult): Record<string, unknown> {
+export function plainResult(result: object): Record<string, unknown> {
   // Only the top level is filtered: deeper down, "draws" may be a parameter's name.
   return Object.fromEntries(
     Object.entries(result).filter(([key, value]) => key !== "draws" && !ArrayBuffer.isView(value)),
@@ -9,6 +7,6 @@ export function plainResult(result: SampleResult | ExperimentResult): Record<str
 }
 
 /** One line of JSON, with no final newline. Numbers that are not finite become null. */
-export function resultJson(result: SampleResult | ExperimentResult): string {
+export function resultJson(result: object): string {
   return JSON.stringify(plainResult(result));
 }

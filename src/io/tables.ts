@@ -1,5 +1,13 @@
 import type { ExperimentResult, SampleResult } from "../results.js";
-import { experimentFacts, modeCells, pointCells, sampleFacts, summaryCells, verdictOf } from "./cells.js";
+import {
+  autocorrelationCells,
+  experimentFacts,
+  modeCells,
+  pointCells,
+  sampleFacts,
+  summaryCells,
+  verdictOf,
+} from "./cells.js";
 import { printable, textTable } from "./format.js";
 
 export {
@@ -30,5 +38,6 @@ export function sampleTable(result: SampleResult): string {
 
 /** An experiment for the terminal, with about a dozen of its points and no final newline. Warnings are left out. */
 export function experimentTable(result: ExperimentResult): string {
-  return `${textTable(experimentFacts(result), 2)}\n\n${textTable(pointCells(result), 0)}`;
+  const blocks = [textTable(experimentFacts(result), 2), textTable(pointCells(result), 0)];
+  return [...blocks, textTable(autocorrelationCells(result))].filter(Boolean).join("\n\n");
 }

@@ -6,12 +6,6 @@ export const triangleSize = (dimension: number): number => (dimension * (dimensi
 /** The place of an entry with `column` ≤ `row`. */
 export const triangleAt = (row: number, column: number): number => triangleSize(row) + column;
 
-export function diagonalTriangle(diagonal: ArrayLike<number>): Triangle {
-  const triangle = new Float64Array(triangleSize(diagonal.length));
-  for (let i = 0; i < diagonal.length; i++) triangle[triangleAt(i, i)] = diagonal[i];
-  return triangle;
-}
-
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];
@@ -81,13 +75,6 @@ export function addOuter(symmetric: Triangle, weight: number, vector: ArrayLike<
   }
 }
 
-/** Σ v·vᵀ over the vectors. */
-export function sumOfOuters(vectors: Float64Array[]): Triangle {
-  const sum = new Float64Array(triangleSize(vectors[0].length));
-  for (const vector of vectors) addOuter(sum, 1, vector);
-  return sum;
-}
-
 /** Σ weights[n] × vectors[n] */
 export function combine(vectors: Float64Array[], weights: ArrayLike<number>): Float64Array {
   const sum = new Float64Array(vectors[0].length);
@@ -128,4 +115,42 @@ export function eigen(symmetric: Triangle, dimension: number): { values: number[
     }
   }
   return { values: matrix.map((row, i) => row[i]), vectors };
+}
+
+/** The lower triangle L with L·Lᵀ = Σ v·vᵀ, by Givens rotations, which keep what forming the sum would round away. */
+export function factorOfColumns(columns: Float64Array[]): Triangle {
+  const dimension = columns[0].length;
+  const factor = new Float64Array(triangleSize(dimension));
+  for (const column of columns) {
+    const rest = column.slice();
+    for (let j = 0; j < dimension; j++) {
+      const length = Math.hypot(factor[triangleAt(j, j)], rest[j]);
+      if (length === 0) continue;
+      const cosine = factor[triangleAt(j, j)] / length;
+      const sine = rest[j] / length;
+      for (let i = j; i < dimension; i++) {
+        const kept = factor[triangleAt(i, j)];
+        factor[triangleAt(i, j)] = cosine * kept + sine * rest[i];
+        rest[i] = cosine * rest[i] - sine * kept;
+      }
+    }
+  }
+  for (let j = 0; j < dimension; j++) factor[triangleAt(j, j)] ||= 1e-150;
+  return factor;
+}
+
+export function multiplyLower(left: Triangle, right: Triangle, dimension: number): Triangle {
+  const product = new Float64Array(left.length);
+  for (let i = 0; i < dimension; i++) {
+    for (let j = 0; j <= i; j++) {
+      for (let k = j; k <= i; k++) product[triangleAt(i, j)] += left[triangleAt(i, k)] * right[triangleAt(k, j)];
+    }
+  }
+  return product;
+}
+
+export function scaled(vector: Float64Array, factor: number): Float64Array {
+  const result = new Float64Array(vector.length);
+  for (let i = 0; i < vector.length; i++) result[i] = vector[i] * factor;
+  return result;
 }

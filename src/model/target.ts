@@ -50,15 +50,14 @@ export class Target {
 
 /** Thrown where a model that was expected to answer at once returns a promise. */
 export class AsyncModelError extends InputError {
-  constructor() {
+  constructor(readonly settled?: Promise<unknown>) {
     super("The model is asynchronous. Only sample runs such models, on the CPU; experiments need a synchronous one.");
   }
 }
 
 function refusePromise(result: unknown): void {
   if (!(result instanceof Promise)) return;
-  result.catch(() => {});
-  throw new AsyncModelError();
+  throw new AsyncModelError(result.catch(() => {}));
 }
 
 export function logPriorOf(model: PreparedModel, values: Float64Array, named: Values, functions = math): number {

@@ -32,15 +32,25 @@ export interface Regions<P extends Parameters = Parameters> {
   indexOf(parameters: Values<P>): number;
 }
 
+/** What an expensive model is told of the run that calls it. */
+export interface CallContext {
+  signal?: AbortSignal;
+}
+
 export interface Model<P extends Parameters = Parameters, D = Data> {
   parameters: P;
   data?: D;
   /** The unnormalised log density on the parameters' own scale. `-Infinity` means impossible. */
-  logDensity?(parameters: Values<P>, data: D, math: ModelMath): number | Promise<number>;
+  logDensity?(parameters: Values<P>, data: D, math: ModelMath, context?: CallContext): number | Promise<number>;
   /** WGSL that defines `fn log_density(p: array<f32, N>) -> f32`, used on the GPU in place of `logDensity`. */
   wgsl?: string;
   /** A simulator, in place of `logDensity`. Its outputs are compared with `observed` under normal `noise`. */
-  simulate?(parameters: Values<P>, data: D, math: ModelMath): ArrayLike<number> | Promise<ArrayLike<number>>;
+  simulate?(
+    parameters: Values<P>,
+    data: D,
+    math: ModelMath,
+    context?: CallContext,
+  ): ArrayLike<number> | Promise<ArrayLike<number>>;
   observed?: readonly number[];
   /** Standard deviations: one for all outputs, or one each. */
   noise?: number | readonly number[];

@@ -1,3 +1,5 @@
+import type { QueueOptions } from "../cluster/submit.js";
+import { InputError } from "../errors.js";
 import type { ExampleName } from "../paper/examples.js";
 import type { ExperimentResult } from "../results.js";
 import { runExperiment } from "../run/experiment.js";
@@ -6,7 +8,7 @@ import type { AnyModel } from "../run/plan.js";
 import { checkKeys } from "../validate.js";
 import { type FileOptions, fileKeys, openFiles, type Writers } from "./file-options.js";
 
-export interface ExperimentOptions extends Omit<CoreOptions, "data">, FileOptions {}
+export interface ExperimentOptions extends Omit<CoreOptions, "data">, FileOptions, QueueOptions {}
 
 export const experimentWriters: Writers<ExperimentResult> = {
   csv: async (result) => (await import("../io/output.js")).pointsCsv(result),
@@ -19,8 +21,29 @@ export async function experiment(
   modelOrName: AnyModel | ExampleName,
   options: ExperimentOptions = {},
 ): Promise<ExperimentResult> {
-  checkKeys("option", options, [...experimentKeys, ...fileKeys]);
-  const { out, report, checkpoint, checkpointEvery, ...core } = options;
+  checkKeys("option", options, [...experimentKeys, ...fileKeys, "queue", "shards", "onQueue"]);
+  checkQueueOptions(options);
+  const { out, report, checkpoint, checkpointEvery, queue, shards, onQueue, ...core } = options;
   const { data, store, finish } = await openFiles(options);
-  return finish(await runExperiment(modelOrName, { ...core, data }, store), experimentWriters);
+  if (queue === undefined) return finish(await runExperiment(modelOrName, { ...core, data }, store), experimentWriters);
+  const { runOnQueue } = await import("../cluster/submit.js");
+  return finish(await runOnQueue(modelOrName, { ...core, data, queue, shards, onQueue }), experimentWriters);
+}
+
+const notWithQueue = {
+  shard: "The queue makes the shards; set their number with shards.",
+  checkpoint: "A job that is lost is run again. For checkpoints, run each part with shard.",
+  threads: "Give it to each worker.",
+  device: "Each worker opens its own.",
+};
+
+function checkQueueOptions(options: ExperimentOptions): void {
+  if (options.queue === undefined) {
+    if (options.shards === undefined) return;
+    throw new InputError("shards is the number of jobs for a queue. Give queue too, or run one part with shard I/N.");
+  }
+  for (const [option, mend] of Object.entries(notWithQueue)) {
+    if (options[option as keyof ExperimentOptions] !== undefined)
+      throw new InputError(`${option} cannot go with queue. ${mend}`);
+  }
 }

@@ -33,7 +33,7 @@ export interface RunFiles {
   data?: Data;
   store?: CheckpointFile;
   /** Adds the data file's warnings to a result, and writes it wherever was asked. */
-  finish<Result extends RunResult>(result: Result, writers: Writers<Result>): Promise<Result>;
+  finish<Result extends Pick<RunResult, "warnings">>(result: Result, writers: Writers<Result>): Promise<Result>;
 }
 
 export async function readData(file: string, onWarning: (warning: string) => void): Promise<Data> {

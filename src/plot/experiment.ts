@@ -1,11 +1,12 @@
 import { formatCount, formatNumber } from "../io/format.js";
+import { theoremBound } from "../io/measures.js";
 import type { ExperimentPoint, ExperimentResult } from "../results.js";
 import { type Chart, chart } from "./chart.js";
 import type { Point, Series } from "./marks.js";
 
 export interface Run {
   label: string;
-  points: readonly Pick<ExperimentPoint, "iteration" | "distance" | "acceptance">[];
+  points: readonly Omit<ExperimentPoint, "accepted" | "counts">[];
   noiseFloor?: number | null;
 }
 
@@ -43,7 +44,54 @@ export function acceptanceChart(runs: readonly Run[], changes: Partial<Chart> = 
   });
 }
 
-function seriesOf({ label, points }: Run, measure: "distance" | "acceptance"): Series {
+/** One run's distance under Theorem 2's bound. */
+export function boundChart(run: Run, doeblin: number): string {
+  const measured = seriesOf(run, "distance");
+  const heights = [...measured.points.map(([, distance]) => distance), run.noiseFloor ?? 1];
+  const lowest = heights.reduce((least, height) => (height > 0 ? Math.min(least, height) : least), 1);
+  const last = run.points.at(-1)?.iteration ?? 1;
+  const bound = Array.from(
+    { length: 201 },
+    (_, i): Point => [(i * last) / 200, theoremBound(doeblin, (i * last) / 200)],
+  );
+  return distanceChart([run], {
+    title: "Distance and Theorem 2's bound",
+    // The bound falls without end, so the measured distance sets the axis.
+    y: { label: "distance (log scale)", log: true, domain: [lowest / 2, 2.5] },
+    series: [measured, { label: `bound, a = ${formatNumber(doeblin, 2)}`, points: bound, colour: 3 }],
+  });
+}
+
+const measureCharts = {
+  jumps: { title: "Jumps between modes", y: { label: "mean jumps so far" } },
+  sinceJump: { title: "Iterations since the last jump", y: { label: "mean iterations" } },
+  densityRatio: {
+    title: "Target over ensemble density",
+    y: { label: "ratio (log scale)", log: true },
+    rules: [{ y: 1, label: "exact" }],
+  },
+};
+
+export function measureChart(runs: readonly Run[], measure: keyof typeof measureCharts): string {
+  const series = runs.map((run) => seriesOf(run, measure));
+  return chart({ ...measureCharts[measure], x: { label: "iteration", integer: true }, series });
+}
+
+/** Of the first six elements, which is as many as have colours. */
+export function autocorrelationChart(autocorrelation: Record<string, number[]>): string {
+  const series = Object.entries(autocorrelation)
+    .slice(0, 6)
+    .map(([label, values]) => ({ label, points: values.map((value, lag): Point => [lag, value ?? NaN]) }));
+  const lowest = Math.min(0, ...series.flatMap(({ points }) => points.map(([, value]) => value || 0)));
+  return chart({
+    title: "Autocorrelation over the second half of the traces",
+    x: { label: "lag", integer: true },
+    y: { label: "autocorrelation", domain: [lowest, 1] },
+    series,
+  });
+}
+
+function seriesOf({ label, points }: Run, measure: keyof Run["points"][number]): Series {
   return { label, points: points.map((point): Point => [point.iteration, point[measure] ?? NaN]) };
 }
 

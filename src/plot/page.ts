@@ -13,6 +13,8 @@ export const FRAGMENT_STYLE = `
 .scroll table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 .scroll th, .scroll td { padding: .25em .7em; text-align: right; white-space: nowrap; border-bottom: 1px solid #8884; }
 .scroll th:first-child { text-align: left; padding-left: 0; }
+.prose .scroll th, .prose .scroll td { text-align: left; white-space: normal; }
+.prose .scroll tbody th { font-weight: normal; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 25em), 1fr)); gap: 1em 2em; }
 .figures > svg { width: 100%; max-width: 40em; }
 .facts { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: .2em 1.2em; }

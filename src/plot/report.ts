@@ -1,6 +1,13 @@
 import { experimentFacts, pointCells, sampleFacts } from "../io/cells.js";
 import type { ExperimentResult, SampleResult } from "../results.js";
-import { acceptanceChart, countsChart, distanceChart } from "./experiment.js";
+import {
+  acceptanceChart,
+  autocorrelationChart,
+  boundChart,
+  countsChart,
+  distanceChart,
+  measureChart,
+} from "./experiment.js";
 import {
   checksHtml,
   cornerHtml,
@@ -31,18 +38,23 @@ export function sampleReport(result: SampleResult): string {
 
 /** One self-contained HTML page. */
 export function experimentReport(result: ExperimentResult): string {
-  const { name, sampler, points, noiseFloor } = result;
+  const { name, sampler, points, noiseFloor, doeblin, autocorrelation } = result;
   const runs = [{ label: sampler, points, noiseFloor }];
   const measured = points.some(({ distance }) => distance !== null);
   const figures = measured
     ? [distanceChart(runs), acceptanceChart(runs), countsChart(result)]
     : [acceptanceChart(runs)];
+  if (measured && doeblin !== undefined) figures.push(boundChart(runs[0], doeblin));
+  if (points[0]?.densityRatio !== undefined) figures.push(measureChart(runs, "densityRatio"));
+  const mixing = points[0]?.jumps === undefined ? [] : [measureChart(runs, "jumps"), measureChart(runs, "sinceJump")];
+  if (autocorrelation) mixing.push(autocorrelationChart(autocorrelation));
   const caption = measured
     ? "The distance is the sum, over the regions, of the gap between the share of chains and the probability."
     : "The model has no regions, so no distance was measured.";
   return htmlPage(`aimh experiment: ${name}, ${sampler}`, [
     { html: warningsHtml(result) },
     { heading: "Convergence", html: figuresHtml({ figures, caption }) },
+    { heading: "Mixing", html: figuresHtml({ figures: mixing, caption: "" }) },
     { heading: "Traces", html: figuresHtml(tracePlots(result)) },
     { heading: "Selected iterations", html: htmlTable(pointCells(result), "Selected iterations") },
     { heading: "Run", html: factsHtml(experimentFacts(result)) },

@@ -117,6 +117,20 @@ export class Mixture {
     return sum > 1e-250 ? this.highestLogPeak + Math.log(sum) : this.logDensityFarOut();
   }
 
+  /** After `logDensity`: the component that the point is fewest standard deviations from. */
+  nearest(): number {
+    let best = 0;
+    for (let k = 1; k < this.count; k++) if (this.squares[k] < this.squares[best]) best = k;
+    return best;
+  }
+
+  /** After `logDensity`: the component with the greatest term. */
+  likeliest(): number {
+    let best = 0;
+    for (let k = 1; k < this.count; k++) if (this.terms[k] > this.terms[best]) best = k;
+    return best;
+  }
+
   /** The same sum in logs, for a point so far out that the terms underflow. */
   private logDensityFarOut(): number {
     const { packed, terms } = this;

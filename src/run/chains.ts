@@ -27,8 +27,8 @@ export interface ChainsParts {
   settings: EngineSettings;
   backend: Backend;
   engine: Engine;
-  /** Roughly the nanoseconds of one evaluation. */
-  cost: number;
+  /** Roughly the nanoseconds of one evaluation. Without it, steps are not cut up to keep calls short. */
+  cost?: number;
   pool?: Pool;
   /** Checks the states against float64, and throws if they are off. */
   guard?(states: Float64Array, logDensities: Float64Array): void;
@@ -55,7 +55,8 @@ export class Chains {
   private nextGuard = 1;
 
   constructor(readonly parts: ChainsParts) {
-    this.stepsAtOnce = Math.max(1, Math.floor(1e9 / (parts.cost + 100) / parts.settings.chains));
+    const { cost, settings } = parts;
+    this.stepsAtOnce = cost === undefined ? Infinity : Math.max(1, Math.floor(1e9 / (cost + 100) / settings.chains));
   }
 
   async start(starts: Starts, earlierEvaluations: number): Promise<void> {
@@ -93,6 +94,7 @@ export class Chains {
     steps: number,
     signal?: AbortSignal,
     onTrace?: (trace: Float64Array, steps: number) => void,
+    onBatch?: () => Promise<void>,
   ): Promise<void> {
     const { engine, pool, settings, model } = this.parts;
     const mostTraced = Math.ceil(mostTraceNumbers / (settings.traced.length * traceWidth(model.layout.dimension)));
@@ -100,7 +102,7 @@ export class Chains {
       signal?.throwIfAborted();
       const { iteration } = this.state;
       const wanted = Math.min(end - iteration, pool?.stepsUntilRefit(iteration) ?? Infinity);
-      const taken = Math.ceil(wanted / Math.ceil(wanted / Math.min(this.stepsAtOnce, mostTraced)));
+      const taken = Math.ceil(wanted / Math.ceil(wanted / Math.min(wanted, this.stepsAtOnce, mostTraced)));
       const began = performance.now();
       const batch = await engine.advance(iteration, taken, pool?.shared ?? nothingShared);
       const fitting = Math.floor((taken * responsiveness) / Math.max(performance.now() - began, 0.1));
@@ -109,6 +111,7 @@ export class Chains {
       this.check(batch);
       onTrace?.(batch.trace, taken);
       await pool?.refitIfDue(this.state.iteration, settings.chains, (first, count) => this.read(first, count));
+      await onBatch?.();
     }
   }
 
@@ -124,20 +127,23 @@ export class Chains {
   }
 
   warnings(): string[] {
-    const { invalid, skipped } = this.state.tally;
-    const count = (n: number): string => n.toLocaleString("en-US");
-    const warnings = [...this.parts.backend.warnings];
-    if (invalid > 0) {
-      warnings.push(
-        `The log density was NaN at ${count(invalid)} proposals, which were rejected. If those points are impossible, say so with bounds or -Infinity.`,
-      );
-    }
-    if (skipped > 0) warnings.push(`${count(skipped)} iterations were skipped because the proposal ran out of tries.`);
-    return warnings;
+    return [...this.parts.backend.warnings, ...tallyWarnings(this.state.tally)];
   }
 
   dispose(): void {
     this.parts.engine.dispose();
     this.parts.backend.dispose();
   }
+}
+
+export function tallyWarnings({ invalid, skipped }: { invalid: number; skipped: number }): string[] {
+  const count = (n: number): string => n.toLocaleString("en-US");
+  const warnings: string[] = [];
+  if (invalid > 0) {
+    warnings.push(
+      `The log density was NaN at ${count(invalid)} proposals, which were rejected. If those points are impossible, say so with bounds or -Infinity.`,
+    );
+  }
+  if (skipped > 0) warnings.push(`${count(skipped)} iterations were skipped because the proposal ran out of tries.`);
+  return warnings;
 }

@@ -6,7 +6,7 @@ import { valueReader } from "../model/layout.js";
 import type { PreparedModel } from "../model/prepare.js";
 import { Target } from "../model/target.js";
 import { show, suggestion } from "../validate.js";
-import { drawSearchPoint } from "./search/starts.js";
+import { SearchPoints } from "./search/starts.js";
 import { watchData } from "./watch-data.js";
 
 /** What a few trial evaluations and the compiler tell of a synchronous model. None of it depends on seed or clock. */
@@ -58,12 +58,12 @@ function tryModel(model: PreparedModel): Omit<Inspection, "compiled"> {
   const read = valueReader(model.layout);
   const watchedRead: typeof read = (values) => refusingUnknown(read(values), "The model has no parameter");
   const target = new Target({ ...model, data }, "unconstrained", functions as ModelMath, watchedRead);
-  const random = new Random(keyOfSeed(""), streams.probe);
+  const points = new SearchPoints(model.layout, new Random(keyOfSeed(""), streams.probe));
   const samples: number[] = [];
   let cost = 0;
   for (let trial = 0; trial < mostTrials && samples.filter(Number.isFinite).length < (cost > 1e5 ? 1 : 3); trial++) {
     work = 0;
-    samples.push(target.logDensity(drawSearchPoint(model.layout, random.seek(trial, 0), 1)));
+    samples.push(target.logDensity(points.draw(1, 0)));
     cost = Math.max(cost, work);
   }
   return { cost, samples, suspicion };

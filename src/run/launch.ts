@@ -64,7 +64,7 @@ function guardOf({ model, space, inspection }: Plan, backend: Backend): Chains["
 
 /** What the sampler proposes before it has learnt anything. */
 function defaultDrawer({ model, proposal, settings }: Plan, pool?: Pool): StateDrawer {
-  if (pool) return (state, random) => pool.mixture.draw(state, random);
+  if (pool) return (state, random) => pool.proposer.draw(state, random, 0);
   const { cpu } = proposal;
   if (typeof settings.recipe.sampler === "string" || !cpu) {
     const base = new Base(model.layout, settings.recipe.options);

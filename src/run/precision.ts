@@ -8,7 +8,7 @@ function quantile(values: number[], p: number): number {
   return values.toSorted((a, b) => a - b)[Math.floor(p * (values.length - 1))];
 }
 
-function refusal(finding: string): GpuUnsuitableError {
+export function lacksPrecision(finding: string): GpuUnsuitableError {
   return new GpuUnsuitableError(
     `Float32 lacks the precision for this model: ${finding}. Centring and scaling its parameters and data, and working in logs, may help.`,
   );
@@ -30,7 +30,7 @@ export function checkPrecision(gpu: Float64Array, exact: Float64Array, limit: nu
   });
   // One point may sit on the edge of the support by chance.
   if (contradictions > 1 || (contradictions > 0 && errors.length === 0)) {
-    throw refusal(
+    throw lacksPrecision(
       `the GPU and float64 disagree on whether ${contradictions} of ${gpu.length} likely points are possible`,
     );
   }
@@ -40,7 +40,7 @@ export function checkPrecision(gpu: Float64Array, exact: Float64Array, limit: nu
   const finite = Array.from(gpu.filter(Number.isFinite));
   const spread = slack > 0 ? quantile(deviations, 0.75) : Math.hypot(...deviations) / Math.sqrt(errors.length);
   if (!(spread <= limit + slack * (quantile(finite, 0.75) - quantile(finite, 0.25)))) {
-    throw refusal(
+    throw lacksPrecision(
       `the GPU's log density is off by about ${spread.toPrecision(2)}, and more than ${limit} could bias the result`,
     );
   }

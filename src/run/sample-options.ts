@@ -1,4 +1,4 @@
-import { checkKeys, positiveNumber, wholeNumber } from "../validate.js";
+import { checkKeys, oneOf, positiveNumber, wholeNumber } from "../validate.js";
 import { type CommonOptions, commonKeys } from "./options.js";
 
 export interface SampleProgress {
@@ -16,25 +16,33 @@ export interface SampleOptions extends CommonOptions {
   maxEvaluations?: number;
   /** Evaluations of an expensive model in flight at once; 1 by default. */
   concurrency?: number;
+  /** Further tries after an expensive model throws; 2 by default. */
+  retries?: number;
+  /** What its last failure means: the end of the run (the default), or that the point is impossible. */
+  onFailure?: "stop" | "impossible";
   onProgress?(progress: SampleProgress): void;
 }
 
-export const sampleKeys = [...commonKeys, "ess", "maxEvaluations", "concurrency", "onProgress"];
+export const sampleKeys = [...commonKeys, "ess", "maxEvaluations", "concurrency", "retries", "onFailure", "onProgress"];
 
 export interface SampleLimits {
   ess: number;
   maxEvaluations: number;
   concurrency: number;
+  retries: number;
+  onFailure: "stop" | "impossible";
   chains?: number;
 }
 
 export function limitsOf(options: SampleOptions): SampleLimits {
   checkKeys("option", options, sampleKeys);
-  const { ess = 4000, maxEvaluations, concurrency = 1, chains } = options;
+  const { ess = 4000, maxEvaluations, concurrency = 1, retries = 2, onFailure = "stop", chains } = options;
   return {
     ess: wholeNumber("ess", Math.ceil(positiveNumber("ess", ess)), 1, 1e7),
     maxEvaluations: maxEvaluations === undefined ? Infinity : wholeNumber("maxEvaluations", maxEvaluations, 1, 1e15),
     concurrency: wholeNumber("concurrency", concurrency, 1, 4096),
+    retries: wholeNumber("retries", retries, 0, 100),
+    onFailure: oneOf("onFailure", onFailure, ["stop", "impossible"]),
     chains: chains === undefined ? undefined : wholeNumber("chains", chains),
   };
 }

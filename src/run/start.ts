@@ -5,6 +5,7 @@ import { describeValues, type Layout } from "../model/layout.js";
 import { type Space, toState, valuesOfStates } from "../model/space.js";
 import type { Values } from "../model/types.js";
 import { checkKeys, numberEach } from "../validate.js";
+import { BudgetSpent } from "./meter.js";
 
 /** One state for all chains, or a function that draws each chain's. */
 export type Start = Values | ((random: RandomSource, chain: number) => Values);
@@ -43,6 +44,7 @@ export interface StartRequest {
   chains: number;
   firstChain: number;
   suspicion?: string;
+  mostEvaluations?: number;
   signal?: AbortSignal;
   /** Sees the first states tried, with their log densities. */
   onFirstTries?(states: Float64Array, logDensities: Float64Array): void;
@@ -69,6 +71,11 @@ export async function drawStarts(request: StartRequest): Promise<Starts> {
     return states;
   };
 
+  const afford = (evaluations: number): void => {
+    if (evaluations > (request.mostEvaluations ?? Infinity)) throw new BudgetSpent();
+  };
+
+  afford(chains);
   const all = new Uint32Array(chains).map((_, chain) => chain);
   const states = drawAll(all, 0);
   const starts: Starts = { states, ...(await backend.evaluate(states)), evaluations: chains };
@@ -79,6 +86,7 @@ export async function drawStarts(request: StartRequest): Promise<Starts> {
     for (let attempt = 1; waiting.length > 0; attempt++) {
       request.signal?.throwIfAborted();
       if (attempt >= (request.redraws ? mostDraws : 1)) throw noStart(request, starts, waiting[0], attempt);
+      afford(starts.evaluations + waiting.length);
       const tried = drawAll(waiting, attempt);
       const { logDensities, outputs } = await backend.evaluate(tried);
       starts.evaluations += waiting.length;

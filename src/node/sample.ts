@@ -1,0 +1,22 @@
+import type { SampleResult } from "../results.js";
+import type { AnyModel } from "../run/plan.js";
+import { runSample } from "../run/sample/sample.js";
+import { type SampleOptions as CoreOptions, sampleKeys } from "../run/sample-options.js";
+import { checkKeys } from "../validate.js";
+import { type FileOptions, fileKeys, openFiles, type Writers } from "./file-options.js";
+
+export interface SampleOptions extends Omit<CoreOptions, "data">, FileOptions {}
+
+const writers: Writers<SampleResult> = {
+  csv: async (result) => (await import("../io/output.js")).drawsCsv(result),
+  json: async (result) => (await import("../io/output.js")).arvizJson(result),
+  report: async (result) => (await import("../plot/index.js")).sampleReport(result),
+};
+
+/** Draws from a model's posterior until the asked effective sample size, and says whether they can be trusted. */
+export async function sample(model: AnyModel, options: SampleOptions = {}): Promise<SampleResult> {
+  checkKeys("option", options, [...sampleKeys, ...fileKeys]);
+  const { out, report, checkpoint, checkpointEvery, ...core } = options;
+  const { data, store, finish } = await openFiles(options);
+  return finish(await runSample(model, { ...core, data }, store), writers);
+}

@@ -1,0 +1,242 @@
+import { type Key, Random, streams } from "../../math/random.js";
+import type { PreparedModel } from "../../model/prepare.js";
+import { valuesOfStates } from "../../model/space.js";
+import type { SampleResult } from "../../results.js";
+import type { SavedChains } from "../chains.js";
+import { type Adaptation, adapt } from "../fit/adapt.js";
+import { type Fit, grow, refit, stepCost, weigh } from "../fit/fitter.js";
+import { BudgetSpent, Meter } from "../meter.js";
+import type { SampleLimits, SampleOptions, SampleProgress } from "../sample-options.js";
+import { Improper, type Survey, type WarmUp, warmUp } from "../warm-up.js";
+import { watchData } from "../watch-data.js";
+import { type Assessment, assess, emptyAssessment } from "./assess.js";
+import { neededEss } from "./checks.js";
+import { Derived } from "./derived.js";
+import { someDraws } from "./record.js";
+import type { Venue } from "./venue.js";
+import { keyOfAttempt, type Setting, Walk, type WalkState } from "./walk.js";
+
+export interface SampleState {
+  survey: Survey;
+  /** How often the run has gone back to fitting. */
+  attempt: number;
+  warmupEvaluations: number;
+  walk: WalkState;
+  chains: SavedChains;
+}
+
+export interface SampleJob extends Pick<SampleOptions, "signal" | "onProgress"> {
+  model: PreparedModel;
+  venue: Venue;
+  key: Key;
+  limits: SampleLimits;
+  chains: number;
+}
+
+const mostAttempts = 3;
+/** Nanoseconds of stepping after which a run for 4,000 effective draws gives up. */
+const patience = 4e9;
+const leastDraws = 4;
+
+/** Warm-up, then chains until every check passes, going back to fitting if they show that the proposal misses mass. */
+export class SampleRun {
+  walk?: Walk;
+  /** When the chains first started. */
+  warmedUpAt?: number;
+  private survey!: Survey;
+  private attempt = 0;
+  private warmupEvaluations = 0;
+  private phase: SampleProgress["phase"] = "searching";
+  private ess = 0;
+  private readonly meter: Meter;
+
+  constructor(private readonly job: SampleJob) {
+    const { venue, model, limits } = job;
+    const evaluate = (states: Float64Array) =>
+      venue.evaluate(states, this.phase === "searching" ? "searching" : "fitting");
+    this.meter = new Meter(evaluate, model.layout.dimension, limits.maxEvaluations, () => this.report());
+    this.meter.used = venue.spent ?? 0;
+  }
+
+  get evaluations(): number {
+    return this.job.venue.evaluations?.() ?? this.requested;
+  }
+
+  private get requested(): number {
+    return Math.max(this.meter.used, this.walk?.chains.evaluations ?? 0);
+  }
+
+  /** Whether the chains are between steps, so that they can be saved. */
+  get isSampling(): boolean {
+    return this.phase === "sampling";
+  }
+
+  async save(): Promise<SampleState> {
+    const { survey, attempt, warmupEvaluations } = this;
+    const walk = this.walk as Walk;
+    return { survey, attempt, warmupEvaluations, walk: walk.state, chains: await walk.chains.save() };
+  }
+
+  async finish(saved: SampleState | undefined, onBatch: () => Promise<void>): Promise<Assessment> {
+    let latest: Assessment | undefined;
+    try {
+      if (saved) await this.resume(saved);
+      else await this.startChains(await this.warmUp());
+      const { model, limits } = this.job;
+      const example = valuesOfStates(
+        model.layout,
+        "unconstrained",
+        (this.walk as Walk).chains.state.states.slice(0, model.layout.dimension),
+      );
+      const derived = new Derived(model, example, watchData(model));
+      for (;;) {
+        const walk = this.walk as Walk;
+        const end = Math.min(walk.state.goal, this.lastIteration(walk));
+        await walk.step(Math.max(0, end - walk.iteration), this.job.signal, async () => {
+          await onBatch();
+          this.report();
+        });
+        if (walk.state.recording.rows.length < leastDraws) throw new BudgetSpent();
+        const { acceptance } = walk.chains;
+        latest = assess(walk.state.recording, {
+          layout: model.layout,
+          survey: this.survey,
+          derived,
+          acceptance,
+          targetEss: limits.ess,
+        });
+        this.ess = latest.ess;
+        this.report();
+        if (!(await this.carryOn(walk, latest))) return latest;
+      }
+    } catch (error) {
+      if (error instanceof Improper) return emptyAssessment("proper", error.message);
+      if (!(error instanceof BudgetSpent)) throw error;
+      const limit = this.job.limits.maxEvaluations.toLocaleString("en-US");
+      return (
+        latest ??
+        emptyAssessment(
+          "ess",
+          `The limit of ${limit} evaluations came before any draws could be kept. Raise maxEvaluations.`,
+        )
+      );
+    }
+  }
+
+  diagnostics({ verdicts, diagnostics }: Assessment): SampleResult["diagnostics"] {
+    return {
+      checks: verdicts.map(({ name, passed, message }) => ({ name, passed, message })),
+      acceptance: this.walk?.chains.acceptance ?? Number.NaN,
+      ...diagnostics,
+      components: this.walk ? this.walk.pool.state.fit.components.length + 1 : 0,
+      warmupEvaluations: this.walk ? this.warmupEvaluations : this.evaluations,
+    };
+  }
+
+  announce(): void {
+    const { onProgress, limits } = this.job;
+    onProgress?.({ phase: this.phase, evaluations: this.evaluations, ess: this.ess, targetEss: limits.ess });
+  }
+
+  private report(): void {
+    this.announce();
+    this.job.signal?.throwIfAborted();
+  }
+
+  private get adaptation(): Omit<Adaptation, "random"> {
+    const { venue, limits } = this.job;
+    // An expensive model's warm-up must not depend on the ESS asked for, or a longer run could not reuse its journal.
+    return {
+      meter: this.meter,
+      effort: venue.effort,
+      ess: venue.expensive ? 1000 : limits.ess,
+      cost: venue.cost,
+      proposerOf: venue.proposerOf,
+    };
+  }
+
+  private get setting(): Setting {
+    return { ...this.job, key: keyOfAttempt(this.job.key, this.attempt) };
+  }
+
+  private async warmUp(): Promise<WarmUp> {
+    const { venue, key } = this.job;
+    const onFitting = (): void => {
+      this.phase = "fitting";
+    };
+    const warm = await warmUp(venue.terrain, key, this.adaptation, { suspicion: venue.suspicion, onFitting });
+    this.survey = warm.survey;
+    return warm;
+  }
+
+  private async startChains(warm: WarmUp): Promise<void> {
+    const { limits } = this.job;
+    const spent = this.meter.used;
+    const evaluationsBefore = this.evaluations;
+    const walk = await Walk.start(this.setting, warm, limits.ess, spent, limits.maxEvaluations - spent);
+    this.dispose();
+    this.walk = walk;
+    this.warmupEvaluations = evaluationsBefore;
+    this.phase = "sampling";
+    this.warmedUpAt ??= performance.now();
+  }
+
+  private async resume({ survey, attempt, warmupEvaluations, walk, chains }: SampleState): Promise<void> {
+    Object.assign(this, { survey, attempt, warmupEvaluations });
+    this.walk = await Walk.resume(this.setting, chains, walk);
+    this.phase = "sampling";
+    this.warmedUpAt = performance.now();
+  }
+
+  /** The iteration at which the budget, or else patience, runs out. */
+  private lastIteration(walk: Walk): number {
+    const { limits, venue, chains } = this.job;
+    if (limits.maxEvaluations < Infinity)
+      return Math.floor((limits.maxEvaluations - walk.chains.state.earlierEvaluations) / chains);
+    const ess = Math.max(neededEss(limits.ess, chains), venue.expensive ? 1000 : 4000);
+    const steps = Math.max(
+      25 * ess,
+      venue.expensive ? 0 : ((ess / 4000) * patience) / stepCost(walk.pool.state.fit, venue.cost),
+    );
+    return walk.state.recording.burn + Math.ceil(steps / chains);
+  }
+
+  /** Sets up what the failed checks call for. Returns false if there is nothing to do, or no budget to do it. */
+  private async carryOn(walk: Walk, { verdicts, ess }: Assessment): Promise<boolean> {
+    const { limits, chains } = this.job;
+    const failed = verdicts.filter(({ passed }) => !passed);
+    const left = this.lastIteration(walk) - walk.iteration;
+    const needed = neededEss(limits.ess, chains);
+    const kept = walk.iteration - walk.state.recording.burn;
+    const farShort = ess < needed / 3 && kept * chains > 5 * needed;
+    const canRestart =
+      this.attempt + 1 < mostAttempts && limits.maxEvaluations - this.requested > 2 * walk.iteration * chains;
+    if (canRestart && (farShort || failed.some(({ cure }) => cure === "refit"))) {
+      await this.fitAgain(walk);
+      return true;
+    }
+    if (left <= 0 || !failed.some(({ cure }) => cure === "longer")) return false;
+    const growth = ess < needed ? Math.min(4, Math.max(1.05, (1.04 * needed) / ess)) : 1.3;
+    walk.state.goal = walk.iteration + Math.ceil(kept * (growth - 1));
+    return true;
+  }
+
+  /** The draws are given up, so the warm-up may learn from them: they show where chains stuck. */
+  private async fitAgain(walk: Walk): Promise<void> {
+    this.phase = "fitting";
+    this.meter.used = this.requested;
+    this.attempt++;
+    const random = new Random(this.setting.key, streams.fit);
+    const { states, logDensities } = someDraws(walk.state.recording, 8000);
+    const { fit } = walk.pool.state;
+    const weights = logDensities.map(() => 1 / logDensities.length);
+    const rounds = [...fit.rounds, { states, logDensities, weights, ess: Math.min(this.ess, weights.length) + 1 }];
+    const drawn = weigh((all, at) => walk.pool.proposer.logDensity(all, at), states, logDensities);
+    const grown: Fit = refit(grow({ ...fit, rounds }, drawn, 2 + Math.ceil(fit.components.length / 8), random), 1);
+    await this.startChains({ ...(await adapt(grown, { ...this.adaptation, random })), survey: this.survey });
+  }
+
+  dispose(): void {
+    this.walk?.chains.parts.engine.dispose();
+  }
+}

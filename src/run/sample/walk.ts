@@ -1,0 +1,114 @@
+import { checkMemory } from "../../engines/memory.js";
+import { type Key, Random, streams } from "../../math/random.js";
+import type { PreparedModel } from "../../model/prepare.js";
+import { createProposal } from "../../proposals/registry.js";
+import { Chains, type SavedChains } from "../chains.js";
+import { firstPoolState, Pool, type PoolState, refitPoints } from "../pool.js";
+import { drawStarts } from "../start.js";
+import type { WarmUp } from "../warm-up.js";
+import { neededEss } from "./checks.js";
+import { type Recording, record, startRecording } from "./record.js";
+import type { Stage, Venue } from "./venue.js";
+
+/** One set of chains with what has been kept of them. It is plain data, so a checkpoint can hold it. */
+export interface WalkState {
+  recording: Recording;
+  /** The iteration at which the draws are next assessed. */
+  goal: number;
+  /** The constant by which the engine's log densities exceed float64's. */
+  logOffset: number;
+}
+
+export interface Setting {
+  model: PreparedModel;
+  venue: Venue;
+  key: Key;
+  chains: number;
+  signal?: AbortSignal;
+}
+
+/** Fresh chains on the pooled proposal, and their record. */
+export class Walk {
+  private constructor(
+    readonly chains: Chains,
+    readonly state: WalkState,
+  ) {}
+
+  static async start(setting: Setting, warm: WarmUp, ess: number, spent: number, room: number): Promise<Walk> {
+    const { model, venue, chains: count } = setting;
+    const { dimension } = model.layout;
+    const { slowness, highWeight, fit } = warm;
+    const affordable = Math.floor(room / count) - 1;
+    // Theorem 2: a chain is still at its start with a chance of about exp(−steps / weight).
+    const burn = Math.floor(Math.min(Math.max(8, highWeight * (2 + 0.5 * Math.log(count))), 2000, affordable / 4));
+    const thin = Math.max(1, Math.floor(slowness / 6));
+    const length = Math.max(8 * thin, Math.ceil((1.1 * slowness * neededEss(ess, count)) / count));
+    const mostRows = Math.max(200, Math.ceil((32 * Math.max(ess, 4000)) / count));
+    checkMemory(count, 24 * count * Math.min(mostRows, length / thin) * (dimension + 1));
+    const stage = await venue.openStage(fit, count * (burn + length));
+    const wait = historyLength(setting);
+    const pool = new Pool(firstPoolState(fit, wait, venue.expensive ? 1.5 : 3), wait, 0, venue.proposerOf);
+    const starts = await drawStarts({
+      ...setting,
+      backend: stage.backend,
+      layout: model.layout,
+      space: "unconstrained",
+      draw: (state, random) => pool.proposer.draw(state, random, 0),
+      redraws: true,
+      firstChain: 0,
+      mostEvaluations: room,
+    });
+    const chains = await assemble(setting, stage, pool, burn + length);
+    await chains.start(starts, spent);
+    const recording = startRecording({ chains: count, dimension, burn, thin, mostRows }, fit.logZ);
+    return new Walk(chains, { recording, goal: burn + length, logOffset: stage.logOffset });
+  }
+
+  static async resume(setting: Setting, saved: SavedChains, state: WalkState): Promise<Walk> {
+    const pool = new Pool(saved.pool as PoolState, historyLength(setting));
+    const stage = await setting.venue.openStage(pool.state.fit, Infinity);
+    await stage.backend.evaluate(saved.states.slice(0, 64 * setting.model.layout.dimension));
+    const chains = await assemble(setting, stage, pool, state.goal);
+    await chains.restore(saved);
+    return new Walk(chains, state);
+  }
+
+  get pool(): Pool {
+    return this.chains.parts.pool as Pool;
+  }
+
+  get iteration(): number {
+    return this.chains.state.iteration;
+  }
+
+  step(steps: number, signal: AbortSignal | undefined, onBatch: () => Promise<void>): Promise<void> {
+    return this.chains.step(
+      steps,
+      signal,
+      (trace, taken) => record(this.state.recording, trace, taken, this.iteration),
+      onBatch,
+    );
+  }
+}
+
+/** As many history points as the first refit waits for. */
+function historyLength({ venue, chains }: Setting): number {
+  return Math.ceil((venue.expensive ? 256 : refitPoints) / chains);
+}
+
+async function assemble(setting: Setting, { backend }: Stage, pool: Pool, iterations: number): Promise<Chains> {
+  const { model, venue, key, chains } = setting;
+  const recipe = { sampler: "pooled" as const, options: {}, history: historyLength(setting) };
+  const proposal = createProposal(recipe, model);
+  const settings = { recipe, key, chains, firstChain: 0, traced: Array.from({ length: chains }, (_, chain) => chain) };
+  backend.checkRoom(settings, proposal);
+  const engine = await backend.createEngine(settings, proposal, iterations);
+  const cost = venue.expensive ? undefined : venue.cost;
+  return new Chains({ model, space: "unconstrained", proposal, settings, backend, engine, cost, pool });
+}
+
+/** The key of a later attempt, whose random numbers must be new. */
+export function keyOfAttempt(key: Key, attempt: number): Key {
+  const random = new Random(key, streams.guard).seek(attempt, 1);
+  return attempt === 0 ? key : key.map(() => random.word() >>> 0);
+}

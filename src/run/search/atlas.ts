@@ -1,0 +1,95 @@
+import { along } from "../../math/linear-algebra.js";
+import { type Component, Mixture } from "../../proposals/mixture.js";
+import { type Task, together } from "../meter.js";
+import { type Climb, climb } from "./climb.js";
+import { type Peak, shapePeak } from "./shape.js";
+import type { Frame, Spot, Terrain } from "./terrain.js";
+
+/** Peaks this far below the heaviest, in log mass, are not measured; the estimate is rough, so the margin is wide. */
+const negligible = 25;
+export const mostPeaks = 400;
+const mostOnRidges = 48;
+const mostWaysideNumbers = 1e6;
+
+export function componentAt({ logMass, center, factor }: Peak, logTotal: number): Component {
+  return { weight: Math.exp(logMass - logTotal), mean: center, factor, degrees: 8 };
+}
+
+/** The distinct peaks found so far. */
+export class Atlas {
+  peaks: Peak[] = [];
+  /** The weightier places that climbs passed, each with the point that its climb ended at. */
+  waysides: (Frame & { destination: Float64Array })[] = [];
+  /** Laplace's approximation, with a component for each peak. */
+  mixture?: Mixture;
+
+  constructor(readonly terrain: Terrain) {}
+
+  get logHeaviest(): number {
+    return Math.max(...this.peaks.map(({ logMass }) => logMass));
+  }
+
+  /** Whether a spot is near the top of a known peak, and as high as that peak would make it. */
+  readonly isKnown = ({ point, logDensity }: Spot): boolean => {
+    if (!this.mixture) return false;
+    this.mixture.logDensity(point);
+    const { squares } = this.mixture;
+    return this.peaks.some(
+      (peak, k) => squares[k] < 1 && Math.abs(peak.logDensity - squares[k] / 2 - logDensity) < 0.1,
+    );
+  };
+
+  /** Climbs from each start, and returns the peaks that were new. */
+  *explore(starts: Spot[]): Task<Peak[]> {
+    const hopeless = Math.max(...this.peaks.map(({ logDensity }) => logDensity)) - 4 * negligible;
+    const climbs = yield* together(starts.map((start) => climb(this.terrain, start, this.isKnown, hopeless)));
+    const fresh: Peak[] = [];
+    const ends = climbs.filter(({ joined }) => !joined).sort((a, b) => b.end.logDensity - a.end.logDensity);
+    for (const found of ends) {
+      const peak = yield* this.admit(found.end);
+      if (peak) fresh.push(peak);
+    }
+    this.noteWaysides(climbs);
+    return fresh;
+  }
+
+  private noteWaysides(climbs: Climb[]): void {
+    const least = this.logHeaviest - 10;
+    for (const { trail, end } of climbs) {
+      for (const frame of trail) if (frame.logMass > least) this.waysides.push({ ...frame, destination: end.point });
+    }
+    const room = mostWaysideNumbers / (this.terrain.layout.dimension ** 2 + 100);
+    if (this.waysides.length > room)
+      this.waysides = this.waysides.filter((frame, n) => frame.logMass > least && n % 2 === 0);
+  }
+
+  private *admit(summit: Frame): Task<Peak | undefined> {
+    const slight = summit.logMass < this.logHeaviest - negligible;
+    if (slight && this.peaks.some((peak) => peak.logDensity > summit.logDensity)) return undefined;
+    if (this.isKnown(summit) || this.peaks.length >= mostPeaks) return undefined;
+    this.mixture?.logDensity(summit.point);
+    const neighbour = this.mixture && this.peaks[this.mixture.nearest()];
+    const joined = neighbour && (yield* noValleyBetween(neighbour, summit, 0.01));
+    if (joined && summit.logDensity < neighbour.logDensity + 0.1) return undefined;
+    const alike = this.peaks.filter((peak) => peak.ridge && Math.abs(peak.logDensity - summit.logDensity) < 0.01);
+    if (alike.length >= mostOnRidges) return undefined;
+    const peak = yield* shapePeak(this.terrain, summit);
+    if (!Number.isFinite(peak.logMass)) return undefined;
+    this.peaks = [...this.peaks.filter((known) => !(joined && known === neighbour)), peak];
+    const logTotal = this.logHeaviest;
+    this.mixture = Mixture.of(this.peaks.map((known) => ({ ...componentAt(known, logTotal), mean: known.point })));
+    return joined || (peak.ridge && alike.length > 0) ? undefined : peak;
+  }
+}
+
+/** Whether the density stays within `depth` of the lower end all along the straight way between two spots. */
+export function* noValleyBetween(a: Spot, b: Spot, depth: number): Task<boolean> {
+  const way = along(b.point, -1, a.point);
+  const floor = Math.min(a.logDensity, b.logDensity) - depth;
+  // Uneven stops, so that a lattice of peaks cannot pass for a plain.
+  for (const stops of [[0.47], [0.03, 0.11, 0.27, 0.69, 0.87, 0.97]]) {
+    const heights = yield stops.map((stop) => along(a.point, stop, way));
+    if (heights.some((height) => height < floor)) return false;
+  }
+  return true;
+}

@@ -1,0 +1,103 @@
+import { scaled } from "../math/linear-algebra.js";
+import { type Key, Random, streams } from "../math/random.js";
+import { logSumExp } from "../math/special.js";
+import { type Component, packMixture } from "../proposals/mixture.js";
+import { type Adaptation, type Adapted, adapt } from "./fit/adapt.js";
+import { together } from "./meter.js";
+import { componentAt } from "./search/atlas.js";
+import { coverWaysides } from "./search/cover.js";
+import { groupPeaks } from "./search/ridges.js";
+import { searchModes } from "./search/search.js";
+import type { Peak } from "./search/shape.js";
+import { followTails } from "./search/tails.js";
+import { axisName, type Terrain } from "./search/terrain.js";
+
+/** What the search learnt of the modes. It is plain data, so a checkpoint can hold it. */
+export interface Survey {
+  /** A packed mixture with a component for each peak, and the mode that each belongs to. */
+  peaks: Float64Array;
+  modeOfPeak: number[];
+  /** If the search was cut off while still finding modes, the share of the mass that it found late. */
+  lateShare: number;
+}
+
+export interface WarmUp extends Adapted {
+  survey: Survey;
+}
+
+/** The density has no finite integral. */
+export class Improper extends Error {}
+
+/** A peak this far below the heaviest, in log mass, gets no component. */
+const negligible = 16;
+
+/** Finds the modes, and fits a mixture to the mass around them. It may use anything, since fresh states follow. */
+export async function warmUp(
+  terrain: Terrain,
+  key: Key,
+  adaptation: Omit<Adaptation, "random">,
+  { suspicion, onFitting }: { suspicion?: string; onFitting?(): void } = {},
+): Promise<WarmUp> {
+  const { meter, effort } = adaptation;
+  const random = new Random(key, streams.search);
+  const { atlas, lateShare } = await searchModes(meter, terrain, effort, random, suspicion);
+  if (globalThis.process?.env.TRACE)
+    console.error(
+      `search ${meter.used} peaks=${atlas.peaks.length} late=${lateShare} t=${performance.now().toFixed(0)}`,
+      atlas.peaks
+        .map((p) => `${p.logDensity.toFixed(2)}/${p.logMass.toFixed(1)}${p.ridge ? "r" : ""}${p.endless ? "E" : ""}`)
+        .slice(0, 30)
+        .join(" "),
+      atlas.waysides.length,
+    );
+  const peaks = atlas.peaks
+    .filter(({ logMass }) => logMass > atlas.logHeaviest - negligible)
+    .sort((a, b) => b.logMass - a.logMass);
+  if (peaks.length === 0)
+    throw new Improper("The search found no peak of measurable width. Check that the model is a density.");
+  const leading = peaks.slice(0, 1 + Math.floor(effort.wave / 3));
+  const tails = await meter.run(together(leading.map((peak) => followTails(terrain, peak, random))));
+  leading.forEach((peak, index) => {
+    const direction = peak.endless ?? tails[index].endless;
+    if (direction) throw improperAlong(terrain, peak, direction);
+  });
+  const modeOfPeak = await meter.run(groupPeaks(terrain, peaks));
+
+  const logZ = logSumExp(peaks.map(({ logMass }) => logMass));
+  const laplace = peaks.map((peak) => componentAt(peak, logZ));
+  const halos = tails.flatMap(({ halos }, index) =>
+    halos.map(
+      (width): Component => ({
+        ...laplace[index],
+        weight: laplace[index].weight / 5,
+        factor: scaled(laplace[index].factor, width),
+      }),
+    ),
+  );
+  const patches = await meter.run(coverWaysides(atlas, peaks, modeOfPeak, effort.patches));
+  // Laplace's estimate can be far too low, so no peak starts without a voice.
+  const all = [...laplace, ...halos, ...patches];
+  const total = all.reduce((sum, { weight }) => sum + weight, 0);
+  const components = all.map((component) => ({ ...component, weight: component.weight / total + 0.02 / all.length }));
+  if (globalThis.process?.env.TRACE)
+    console.error(
+      `cover ${meter.used} patches=${patches.length} halos=${halos.length} t=${performance.now().toFixed(0)}`,
+    );
+  onFitting?.();
+  const adapted = await adapt(
+    { components, rounds: [], logZ },
+    { ...adaptation, random: new Random(key, streams.fit) },
+  );
+  return { ...adapted, survey: { peaks: packMixture(laplace), modeOfPeak, lateShare } };
+}
+
+function improperAlong(terrain: Terrain, { basis }: Peak, direction: Float64Array): Improper {
+  // An axis takes part if this direction makes up much of the peak's width on it.
+  const axes = Array.from(direction, (_, axis) => axis).filter(
+    (axis) => Math.abs(direction[axis]) > 0.5 * Math.max(...basis.map((column) => Math.abs(column[axis]))),
+  );
+  const names = axes.slice(0, 6).map((axis) => axisName(terrain, axis));
+  return new Improper(
+    `The posterior is improper: its density does not fall off fast enough along ${names.join(" and ") || "some direction"}, so it has no finite integral. Add a proper prior or bounds, or remove a parameter that the data cannot tell apart from another.`,
+  );
+}
