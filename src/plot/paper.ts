@@ -11,6 +11,7 @@ import { htmlPage, type Section } from "./page.js";
 const iterationAxis = { label: "iteration", integer: true };
 /** How far, in rows of Figure 4, a state is drawn above its mode for each unit of distance from it. */
 const rowsAUnit = 15;
+const chainChoice = "Each chain shown made the median number of moves among those traced.";
 
 const figure = (heading: string, figures: string[], caption: string): Section => ({
   heading,
@@ -77,7 +78,7 @@ function thirteenModesFigures(study: Study): Section[] {
         distanceChart(runs),
         acceptanceChart(runs),
       ],
-      `Modes are numbered outward from the origin. A state is drawn above its mode's number by ${rowsAUnit} times its distance from the mode, up to 0.8.`,
+      `${chainChoice} Modes are numbered outward from the origin. A state is drawn above its mode's number by ${rowsAUnit} times its distance from the mode, up to 0.8.`,
     ),
     theoremTwo(study),
   ];
@@ -94,7 +95,7 @@ function cauchyFigures({ runs }: Study): Section[] {
     }),
   );
   return [
-    figure("Figure 5", paths.toReversed(), "Both chains are drawn on one scale."),
+    figure("Figure 5", paths.toReversed(), `${chainChoice} Both are drawn on one scale.`),
     figure(
       "Figure 6",
       [distanceChart(runs), acceptanceChart(runs)],
