@@ -44,9 +44,12 @@ export class Board {
   draw(): void {
     const { frame } = this;
     if (!frame) return;
-    for (const [index, lane] of this.lanes.entries()) lane.show(frame.lanes[index], frame.names.length);
-    this.drawChain(frame);
+    // All that measures the page comes before all that changes it, so that a frame is laid out only once.
+    for (const [index, lane] of this.lanes.entries()) lane.drawEnsemble(frame.lanes[index], frame.names.length);
+    this.chainScene.drawChain(frame.followed, this.lanes[frame.followed.lane].colour);
     this.drawCharts(frame);
+    for (const [index, lane] of this.lanes.entries()) lane.showFigures(frame.lanes[index]);
+    this.listChain(frame);
     setText(byId("iteration"), `${formatCount(frame.iteration)} of ${formatCount(this.request.iterations)}`);
     setText(byId("engine-reason"), frame.lanes[0].engine.reason);
     const warnings = frame.lanes.flatMap((lane, index) =>
@@ -82,10 +85,8 @@ export class Board {
     setMarkup(acceptance, charts[1]);
   }
 
-  private drawChain({ followed, names }: Frame): void {
-    const { colour } = this.lanes[followed.lane];
-    this.chainScene.drawChain(followed, colour);
-    byId("chain").style.setProperty("--colour", colour);
+  private listChain({ followed, names }: Frame): void {
+    byId("chain").style.setProperty("--colour", this.lanes[followed.lane].colour);
     const table = (title: string, order: string, visits: Visit[]): string => {
       const rows = visits.map(({ state, logDensity }, index) => [
         String(index + 1),

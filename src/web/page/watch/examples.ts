@@ -31,7 +31,7 @@ export const samplerNotes: Record<SamplerName, string> = {
   windows: "Learns: proposes around the best history point on each side.",
   surrogate: "Learns: fits a cheap regression to the simulator's past outputs.",
   kernel: "Learns: proposes from a kernel estimate of its history.",
-  pooled: "Learns: all chains share one history, after a search for modes.",
+  pooled: "Learns from one shared history. It starts ahead, after a search for modes.",
   independent: "Never learns: keeps to one broad distribution.",
   "random-walk": "Never learns: proposes a small step from where it stands.",
 };

@@ -44,8 +44,11 @@ export class Lane {
     this.card.style.setProperty("--colour", colour);
   }
 
-  show(frame: LaneFrame, dimension: number): void {
-    this.scene.drawEnsemble(frame.states, dimension, this.colour);
+  drawEnsemble({ states }: LaneFrame, dimension: number): void {
+    this.scene.drawEnsemble(states, dimension, this.colour);
+  }
+
+  showFigures(frame: LaneFrame): void {
     this.showRegions(frame);
     setText(this.distance, formatFixed(frame.distance, 3));
     setText(this.acceptance, formatFixed(frame.acceptance, 3));

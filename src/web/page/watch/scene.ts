@@ -39,7 +39,8 @@ export class Scene {
     private readonly canvas: HTMLCanvasElement,
     private readonly view: View,
   ) {
-    this.pen = canvas.getContext("2d") as CanvasRenderingContext2D;
+    // The hint keeps drawing off the GPU, where it would queue behind the sampler.
+    this.pen = canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D;
     this.across = shareAlong(view.across);
     this.up = "up" in view ? shareAlong(view.up) : (share) => share;
     if ("cumulative" in view) {
@@ -93,8 +94,9 @@ export class Scene {
   private withTarget(draw: () => void): void {
     const { canvas, pen } = this;
     const { clientWidth, clientHeight } = canvas;
-    canvas.width = Math.round(clientWidth * devicePixelRatio);
-    canvas.height = Math.round(clientHeight * devicePixelRatio);
+    const [across, down] = [clientWidth, clientHeight].map((length) => Math.round(length * devicePixelRatio));
+    if (canvas.width === across && canvas.height === down) pen.reset();
+    else Object.assign(canvas, { width: across, height: down });
     pen.scale(devicePixelRatio, devicePixelRatio);
     const left = "up" in this.view ? margin.left : margin.right;
     const [width, height] = [clientWidth - left - margin.right, clientHeight - margin.top - margin.bottom];
