@@ -40,12 +40,13 @@ export function effortFor(layout: Layout, cost: number, maxEvaluations: number):
     ),
     decades: 6,
     patches: within(
-      affordable(0.3, 0.05) / (dimension * (dimension + 15)),
+      affordable(0.5, 0.05) / (dimension * (4 * dimension + 15)),
       maxEvaluations < 200 * climbCost ? 0 : 3,
-      100,
+      Math.min(200, 1200 / dimension),
     ),
+    // A climb's own arithmetic outweighs a cheap model's.
     searchBudget: within(
-      affordable(2, 0.3),
+      Math.min(affordable(2, 0.3), 2e9 / (1000 + 200 * dimension)),
       Math.min(100 * climbCost, 0.3 * maxEvaluations),
       500_000 + 200 * climbCost,
     ),

@@ -18,22 +18,20 @@ export interface PoolState {
   version: number;
   /** The iteration after which the next refit falls. */
   nextRefit: number;
+  /** The length of the history rings, and how many of their points a refit reads. */
+  slots: number;
+  points: number;
   /** Each wait for a refit is `growth` times the one before. */
   wait: number;
   growth: number;
   defensiveShare: number;
 }
 
-/** History points that one refit reads. */
+/** The history points that make a refit worth its cost. */
 export const refitPoints = 4096;
 
-export function firstPoolState(
-  fit: Fit,
-  wait: number,
-  growth: number,
-  defensiveShare = defaultDefensiveShare,
-): PoolState {
-  return { fit, version: 1, nextRefit: wait, wait, growth, defensiveShare };
+export function firstPoolState(state: Omit<PoolState, "version" | "nextRefit">): PoolState {
+  return { ...state, version: 1, nextRefit: state.wait };
 }
 
 /** The mixture that pooled chains share. It learns from their history rings and from nothing else. */
@@ -43,7 +41,7 @@ export class Pool {
 
   constructor(
     public state: PoolState,
-    private readonly slots: number,
+
     readonly warmupEvaluations = 0,
     private readonly proposerOf: NonNullable<Adaptation["proposerOf"]> = Mixture.of,
   ) {
@@ -59,14 +57,15 @@ export class Pool {
     chains: number,
     read: (first: number, count: number) => Promise<ChainRecord[]>,
   ): Promise<void> {
-    const { state, slots, proposer } = this;
+    const { state, proposer } = this;
+    const { slots } = state;
     if (iteration < state.nextRefit) return;
     // Older slots were drawn from an earlier mixture.
     const fresh = Math.min(slots, state.wait);
     const width = state.fit.components[0].mean.length + 1;
     const states: number[] = [];
     const logDensities: number[] = [];
-    for (const { ring, historyCount } of await read(0, Math.min(chains, Math.ceil(refitPoints / fresh)))) {
+    for (const { ring, historyCount } of await read(0, Math.min(chains, Math.ceil(state.points / fresh)))) {
       for (let point = Math.max(0, historyCount - fresh); point < historyCount; point++) {
         const at = (point % slots) * width;
         for (let i = 0; i < width - 1; i++) states.push(ring[at + i]);
@@ -103,7 +102,7 @@ export async function openPool(
   const { model, inspection, settings } = plan;
   const { options, history } = settings.recipe;
   if (history === 0) throw new InputError("The pooled sampler learns from the history ring. Set history to 1 or more.");
-  if (saved) return new Pool(saved, history);
+  if (saved) return new Pool(saved);
   const wait = wholeNumber("refitEvery", options.refitEvery ?? 100);
   const defensiveShare = fraction("defensive", options.defensive ?? defaultDefensiveShare);
   const exact = hasJavaScript(model);
@@ -123,7 +122,10 @@ export async function openPool(
       { meter, effort, ess: 10_000, cost: inspection.cost },
       inspection,
     );
-    return new Pool(firstPoolState(fit, wait, 1, defensiveShare), history, meter.used);
+    return new Pool(
+      firstPoolState({ fit, wait, growth: 1, defensiveShare, slots: history, points: refitPoints }),
+      meter.used,
+    );
   } catch (error) {
     throw error instanceof Improper ? new InputError(error.message) : error;
   } finally {

@@ -5,7 +5,8 @@ import { type Component, packMixture } from "../proposals/mixture.js";
 import { type Adaptation, type Adapted, adapt } from "./fit/adapt.js";
 import { together } from "./meter.js";
 import { componentAt } from "./search/atlas.js";
-import { coverWaysides } from "./search/cover.js";
+import { coverRidges, type Witness } from "./search/cover.js";
+import { endlessAxis } from "./search/profile.js";
 import { groupPeaks } from "./search/ridges.js";
 import { searchModes } from "./search/search.js";
 import type { Peak } from "./search/shape.js";
@@ -19,6 +20,7 @@ export interface Survey {
   modeOfPeak: number[];
   /** If the search was cut off while still finding modes, the share of the mass that it found late. */
   lateShare: number;
+  witnesses: Witness[];
 }
 
 export interface WarmUp extends Adapted {
@@ -41,25 +43,20 @@ export async function warmUp(
   const { meter, effort } = adaptation;
   const random = new Random(key, streams.search);
   const { atlas, lateShare } = await searchModes(meter, terrain, effort, random, suspicion);
-  if (globalThis.process?.env.TRACE)
-    console.error(
-      `search ${meter.used} peaks=${atlas.peaks.length} late=${lateShare} t=${performance.now().toFixed(0)}`,
-      atlas.peaks
-        .map((p) => `${p.logDensity.toFixed(2)}/${p.logMass.toFixed(1)}${p.ridge ? "r" : ""}${p.endless ? "E" : ""}`)
-        .slice(0, 30)
-        .join(" "),
-      atlas.waysides.length,
-    );
   const peaks = atlas.peaks
-    .filter(({ logMass }) => logMass > atlas.logHeaviest - negligible)
-    .sort((a, b) => b.logMass - a.logMass);
+    .toSorted((a, b) => b.logMass - a.logMass)
+    .filter(({ logMass }, rank) => rank === 0 || logMass > atlas.logHeaviest - negligible);
   if (peaks.length === 0)
-    throw new Improper("The search found no peak of measurable width. Check that the model is a density.");
+    throw new Improper(
+      "The posterior seems improper: its density rises without coming to a peak. Add a proper prior or bounds.",
+    );
   const leading = peaks.slice(0, 1 + Math.floor(effort.wave / 3));
-  const tails = await meter.run(together(leading.map((peak) => followTails(terrain, peak, random))));
+  const tails = await meter.run(
+    together(leading.map((peak) => followTails(terrain, peak, random, effort.decades > 0))),
+  );
   leading.forEach((peak, index) => {
     const direction = peak.endless ?? tails[index].endless;
-    if (direction) throw improperAlong(terrain, peak, direction);
+    if (direction) throw improperAlong(terrain, axesOf(peak, direction));
   });
   const modeOfPeak = await meter.run(groupPeaks(terrain, peaks));
 
@@ -74,28 +71,31 @@ export async function warmUp(
       }),
     ),
   );
-  const patches = await meter.run(coverWaysides(atlas, peaks, modeOfPeak, effort.patches));
+  const { components: patches, witnesses } = await meter.run(coverRidges(atlas, peaks, modeOfPeak, effort.patches));
+  if (effort.decades > 0 && (peaks[0].ridge || patches.length > 10)) {
+    const axis = await meter.run(endlessAxis(terrain, peaks[0]));
+    if (axis >= 0) throw improperAlong(terrain, [axis]);
+  }
   // Laplace's estimate can be far too low, so no peak starts without a voice.
   const all = [...laplace, ...halos, ...patches];
   const total = all.reduce((sum, { weight }) => sum + weight, 0);
   const components = all.map((component) => ({ ...component, weight: component.weight / total + 0.02 / all.length }));
-  if (globalThis.process?.env.TRACE)
-    console.error(
-      `cover ${meter.used} patches=${patches.length} halos=${halos.length} t=${performance.now().toFixed(0)}`,
-    );
   onFitting?.();
   const adapted = await adapt(
     { components, rounds: [], logZ },
     { ...adaptation, random: new Random(key, streams.fit) },
   );
-  return { ...adapted, survey: { peaks: packMixture(laplace), modeOfPeak, lateShare } };
+  return { ...adapted, survey: { peaks: packMixture(laplace), modeOfPeak, lateShare, witnesses } };
 }
 
-function improperAlong(terrain: Terrain, { basis }: Peak, direction: Float64Array): Improper {
-  // An axis takes part if this direction makes up much of the peak's width on it.
-  const axes = Array.from(direction, (_, axis) => axis).filter(
+/** The axes on which a direction makes up much of the peak's width. */
+function axesOf({ basis }: Peak, direction: Float64Array): number[] {
+  return Array.from(direction, (_, axis) => axis).filter(
     (axis) => Math.abs(direction[axis]) > 0.5 * Math.max(...basis.map((column) => Math.abs(column[axis]))),
   );
+}
+
+function improperAlong(terrain: Terrain, axes: number[]): Improper {
   const names = axes.slice(0, 6).map((axis) => axisName(terrain, axis));
   return new Improper(
     `The posterior is improper: its density does not fall off fast enough along ${names.join(" and ") || "some direction"}, so it has no finite integral. Add a proper prior or bounds, or remove a parameter that the data cannot tell apart from another.`,

@@ -64,7 +64,12 @@ export class GpuEngine implements Engine {
     const shares = splitChains(settings, Math.ceil(chains / Math.max(1, Math.floor(limit / widest))));
     const fitting = Math.floor(Math.min(traceBytes, limit) / (4 * rowWords * traced.length));
     this.traceRows = traced.length > 0 ? Math.max(1, Math.min(fitting, 4096)) : 0;
-    const features = { fields: shape.fields, history: recipe.history, tracing: traced.length > 0, adapter: session.gpu };
+    const features = {
+      fields: shape.fields,
+      history: recipe.history,
+      tracing: traced.length > 0,
+      adapter: session.gpu,
+    };
     await session.watch(
       async () => {
         this.kernel = await session.compile(stepKernel(this.evaluator.target, this.proposal, features), 2, 5);

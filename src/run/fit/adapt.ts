@@ -3,7 +3,17 @@ import { type Component, Mixture } from "../../proposals/mixture.js";
 import { paretoShape } from "../../stats/pareto.js";
 import type { Effort } from "../effort.js";
 import type { Meter } from "../meter.js";
-import { type Fit, grow, numbersInComponent, proposalOf, refit, remember, type Weighted, weigh } from "./fitter.js";
+import {
+  type Fit,
+  grow,
+  numbersInComponent,
+  proposalOf,
+  refit,
+  remember,
+  stepCost,
+  type Weighted,
+  weigh,
+} from "./fitter.js";
 import type { WeightSummary } from "./rounds.js";
 
 /** A distribution to propose from, with its normalised density. */
@@ -18,6 +28,8 @@ export interface Adapted {
   slowness: number;
   /** A high value of f/q over its mean. Chains forget their start in a few times this many steps. */
   highWeight: number;
+  /** Roughly the nanoseconds that it took. */
+  work: number;
 }
 
 export interface Adaptation {
@@ -28,6 +40,8 @@ export interface Adaptation {
   ess: number;
   /** Roughly the nanoseconds of one evaluation. */
   cost: number;
+  /** Nanoseconds after which no new round begins. */
+  mostWork?: number;
   proposerOf?(components: Component[], fit: Fit): Proposer;
 }
 
@@ -43,7 +57,7 @@ export function drawMany(proposer: Proposer, count: number, dimension: number, r
 /** Adaptive importance sampling: draw, weigh, add components where the weights are large, refit, and again. */
 export async function adapt(
   start: Fit,
-  { meter, effort, random, ess, cost, proposerOf = Mixture.of }: Adaptation,
+  { meter, effort, random, ess, cost, mostWork = 3e9, proposerOf = Mixture.of }: Adaptation,
 ): Promise<Adapted> {
   const { dimension } = meter;
   const numbers = numbersInComponent(dimension);
@@ -56,7 +70,7 @@ export async function adapt(
     const count = Math.ceil(
       Math.min(
         Math.max(effort.round, (effort.round / 1000) * 1.5 * size * numbers),
-        effort.fitBudget / 8 + effort.round,
+        effort.fitBudget / 64 + effort.round,
       ),
     );
     // Light components get more than their share, so that they too are fitted.
@@ -68,25 +82,24 @@ export async function adapt(
     const slowness = Math.min(1e4, (2 * count) / summary.ess - 1);
     history.push(slowness);
     const spent = meter.used - began;
-    work += count * (cost + 4 * size * numbers);
+    // The mixture is evaluated at each draw, and again at each kept point in each EM step.
+    work +=
+      count * cost +
+      (count + 6 * remembered.rounds.reduce((sum, { weights }) => sum + weights.length, 0)) * stepCost(fit, 0);
 
     const troubled = isHeavyTailed(drawn.logWeights, summary);
     const lately = Math.max(...history.slice(-2));
     const repaid = spent >= Math.max(effort.leastFit, 0.35 * ess * (lately - 1));
     const stalled = history.length >= 8 && Math.min(...history.slice(-4)) > 0.95 * Math.min(...history.slice(0, -4));
     const exhausted =
-      spent >= effort.fitBudget || history.length >= mostRounds || (work > 5e9 && spent > effort.fitBudget / 10);
+      spent >= effort.fitBudget || history.length >= mostRounds || (work > mostWork && history.length >= 2);
     const done = exhausted || (history.length >= 2 && !troubled && (repaid || stalled));
-    if (globalThis.process?.env.TRACE)
-      console.error(
-        `round ${history.length} n=${count} K=${size} slow=${slowness.toFixed(2)} high=${summary.high.toFixed(1)} k=${paretoShape(drawn.logWeights).toFixed(2)} logZ=${summary.logMean.toFixed(3)} t=${performance.now().toFixed(0)}`,
-      );
 
     const supported = remembered.rounds.reduce((sum, round) => sum + round.ess, 0) / (1.5 * numbers);
     const room = Math.min(Math.ceil(size / 2) + 1, Math.floor(Math.min(supported, mostComponents) - size));
     const grows = !done && room > 0 && history.length > 1 && (troubled || slowness > 1.6);
     fit = refit(grows ? grow(remembered, drawn, room, random) : remembered, grows ? 3 : 2);
-    if (done) return { fit, slowness, highWeight: summary.high };
+    if (done) return { fit, slowness, highWeight: summary.high, work };
   }
 }
 

@@ -1,7 +1,9 @@
 import type { Layout } from "../../model/layout.js";
+import { Mixture } from "../../proposals/mixture.js";
 import type { Check, SummaryRow } from "../../results.js";
 import { driftScore } from "../../stats/drift.js";
 import type { Evidence } from "../../stats/evidence.js";
+import { type Fit, proposalOf } from "../fit/fitter.js";
 import type { Survey } from "../warm-up.js";
 import type { Table } from "./tabulate.js";
 
@@ -11,6 +13,7 @@ export interface Findings {
   summary: SummaryRow[];
   evidence: Evidence;
   survey: Survey;
+  fit: Fit;
   /** The chance that a kept draw differs from the one before. */
   moveRate: number;
   targetEss: number;
@@ -129,6 +132,20 @@ function searchCheck({ survey: { lateShare } }: Findings): Verdict {
   return { name: "search", passed, message };
 }
 
+/** The weights cannot show mass that the proposal never reaches, but the warm-up's walk along ridges may have met some. */
+function reachCheck({ survey, fit, evidence: { logZ, count } }: Findings): Verdict {
+  const proposal = Mixture.of(proposalOf(fit));
+  const beyond = survey.witnesses.filter(
+    ({ point, logDensity }) => logDensity - proposal.logDensity(point) - logZ.estimate > Math.log(count / 10),
+  );
+  const share = beyond.reduce((sum, { logMass }) => sum + Math.exp(logMass - logZ.estimate), 0);
+  const passed = share < 0.005;
+  const message = passed
+    ? "The proposal reaches the mass that the warm-up met."
+    : `A curved ridge runs on beyond the proposal's reach, with at least ${(100 * share).toPrecision(2)}% more mass. The posterior may be improper, with parameters that the data cannot tell apart; add priors, or reparameterise along the ridge.`;
+  return { name: "reach", passed, message };
+}
+
 /** Float64 cuts off whatever lies closer to a bound than its rounding, which hides an infinite integral there. */
 function boundsCheck({ layout, table }: Findings): Verdict {
   const isAt = (value: number, bound: number): boolean => Math.abs(value - bound) < 1e-13 * Math.abs(bound) + 1e-100;
@@ -146,7 +163,7 @@ function boundsCheck({ layout, table }: Findings): Verdict {
 
 export function runChecks(findings: Findings): Verdict[] {
   const drift = chainsAreShort(findings.targetEss, findings.table.chains) ? [driftCheck] : [];
-  return [essCheck, rhatCheck, ...drift, stuckCheck, weightCheck, searchCheck, boundsCheck].map((check) =>
+  return [essCheck, rhatCheck, ...drift, stuckCheck, weightCheck, searchCheck, reachCheck, boundsCheck].map((check) =>
     check(findings),
   );
 }

@@ -21,6 +21,8 @@ export interface SampleState {
   /** How often the run has gone back to fitting. */
   attempt: number;
   warmupEvaluations: number;
+  /** Roughly the nanoseconds spent on fitting. */
+  work: number;
   walk: WalkState;
   chains: SavedChains;
 }
@@ -35,7 +37,7 @@ export interface SampleJob extends Pick<SampleOptions, "signal" | "onProgress"> 
 
 const mostAttempts = 3;
 /** Nanoseconds of stepping after which a run for 4,000 effective draws gives up. */
-const patience = 4e9;
+const patience = 2e9;
 const leastDraws = 4;
 
 /** Warm-up, then chains until every check passes, going back to fitting if they show that the proposal misses mass. */
@@ -46,6 +48,7 @@ export class SampleRun {
   private survey!: Survey;
   private attempt = 0;
   private warmupEvaluations = 0;
+  private work = 0;
   private phase: SampleProgress["phase"] = "searching";
   private ess = 0;
   private readonly meter: Meter;
@@ -72,9 +75,9 @@ export class SampleRun {
   }
 
   async save(): Promise<SampleState> {
-    const { survey, attempt, warmupEvaluations } = this;
+    const { survey, attempt, warmupEvaluations, work } = this;
     const walk = this.walk as Walk;
-    return { survey, attempt, warmupEvaluations, walk: walk.state, chains: await walk.chains.save() };
+    return { survey, attempt, warmupEvaluations, work, walk: walk.state, chains: await walk.chains.save() };
   }
 
   async finish(saved: SampleState | undefined, onBatch: () => Promise<void>): Promise<Assessment> {
@@ -101,6 +104,7 @@ export class SampleRun {
         latest = assess(walk.state.recording, {
           layout: model.layout,
           survey: this.survey,
+          fit: walk.pool.state.fit,
           derived,
           acceptance,
           targetEss: limits.ess,
@@ -176,13 +180,14 @@ export class SampleRun {
     const walk = await Walk.start(this.setting, warm, limits.ess, spent, limits.maxEvaluations - spent);
     this.dispose();
     this.walk = walk;
+    this.work += warm.work;
     this.warmupEvaluations = evaluationsBefore;
     this.phase = "sampling";
     this.warmedUpAt ??= performance.now();
   }
 
-  private async resume({ survey, attempt, warmupEvaluations, walk, chains }: SampleState): Promise<void> {
-    Object.assign(this, { survey, attempt, warmupEvaluations });
+  private async resume({ walk, chains, ...rest }: SampleState): Promise<void> {
+    Object.assign(this, rest);
     this.walk = await Walk.resume(this.setting, chains, walk);
     this.phase = "sampling";
     this.warmedUpAt = performance.now();
@@ -209,8 +214,11 @@ export class SampleRun {
     const needed = neededEss(limits.ess, chains);
     const kept = walk.iteration - walk.state.recording.burn;
     const farShort = ess < needed / 3 && kept * chains > 5 * needed;
+    const patient = limits.maxEvaluations < Infinity || this.work < 2 * patience;
     const canRestart =
-      this.attempt + 1 < mostAttempts && limits.maxEvaluations - this.requested > 2 * walk.iteration * chains;
+      patient &&
+      this.attempt + 1 < mostAttempts &&
+      limits.maxEvaluations - this.requested > 2 * walk.iteration * chains;
     if (canRestart && (farShort || failed.some(({ cure }) => cure === "refit"))) {
       await this.fitAgain(walk);
       return true;
@@ -233,7 +241,10 @@ export class SampleRun {
     const rounds = [...fit.rounds, { states, logDensities, weights, ess: Math.min(this.ess, weights.length) + 1 }];
     const drawn = weigh((all, at) => walk.pool.proposer.logDensity(all, at), states, logDensities);
     const grown: Fit = refit(grow({ ...fit, rounds }, drawn, 2 + Math.ceil(fit.components.length / 8), random), 1);
-    await this.startChains({ ...(await adapt(grown, { ...this.adaptation, random })), survey: this.survey });
+    await this.startChains({
+      ...(await adapt(grown, { ...this.adaptation, random, mostWork: patience / 4 })),
+      survey: this.survey,
+    });
   }
 
   dispose(): void {

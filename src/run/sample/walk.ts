@@ -3,6 +3,7 @@ import { type Key, Random, streams } from "../../math/random.js";
 import type { PreparedModel } from "../../model/prepare.js";
 import { createProposal } from "../../proposals/registry.js";
 import { Chains, type SavedChains } from "../chains.js";
+import { defaultDefensiveShare } from "../fit/fitter.js";
 import { firstPoolState, Pool, type PoolState, refitPoints } from "../pool.js";
 import { drawStarts } from "../start.js";
 import type { WarmUp } from "../warm-up.js";
@@ -40,14 +41,28 @@ export class Walk {
     const { slowness, highWeight, fit } = warm;
     const affordable = Math.floor(room / count) - 1;
     // Theorem 2: a chain is still at its start with a chance of about exp(−steps / weight).
-    const burn = Math.floor(Math.min(Math.max(8, highWeight * (2 + 0.5 * Math.log(count))), 2000, affordable / 4));
-    const thin = Math.max(1, Math.floor(slowness / 6));
-    const length = Math.max(8 * thin, Math.ceil((1.1 * slowness * neededEss(ess, count)) / count));
+    const burn = Math.floor(Math.min(Math.max(8, highWeight * (2 + 0.5 * Math.log(count))), 300, affordable / 4));
+    // A poor proposal is found out by a short run.
+    const expected = Math.min(slowness, 12);
+    const thin = Math.max(1, Math.floor(expected / 6));
+    const length = Math.max(8 * thin, Math.ceil((1.1 * expected * neededEss(ess, count)) / count));
     const mostRows = Math.max(200, Math.ceil((32 * Math.max(ess, 4000)) / count));
     checkMemory(count, 24 * count * Math.min(mostRows, length / thin) * (dimension + 1));
     const stage = await venue.openStage(fit, count * (burn + length));
-    const wait = historyLength(setting);
-    const pool = new Pool(firstPoolState(fit, wait, venue.expensive ? 1.5 : 3), wait, 0, venue.proposerOf);
+    // A refit goes over the earlier points too, so it waits for enough new ones to make a difference.
+    const points = Math.max(
+      venue.expensive ? 256 : refitPoints,
+      fit.rounds.reduce((sum, { weights }) => sum + weights.length, 0) / 2,
+    );
+    const slots = Math.ceil(points / count);
+    const schedule = {
+      slots,
+      points,
+      wait: slots,
+      growth: venue.expensive ? 1.5 : 3,
+      defensiveShare: defaultDefensiveShare,
+    };
+    const pool = new Pool(firstPoolState({ fit, ...schedule }), 0, venue.proposerOf);
     const starts = await drawStarts({
       ...setting,
       backend: stage.backend,
@@ -65,7 +80,7 @@ export class Walk {
   }
 
   static async resume(setting: Setting, saved: SavedChains, state: WalkState): Promise<Walk> {
-    const pool = new Pool(saved.pool as PoolState, historyLength(setting));
+    const pool = new Pool(saved.pool as PoolState);
     const stage = await setting.venue.openStage(pool.state.fit, Infinity);
     await stage.backend.evaluate(saved.states.slice(0, 64 * setting.model.layout.dimension));
     const chains = await assemble(setting, stage, pool, state.goal);
@@ -91,14 +106,9 @@ export class Walk {
   }
 }
 
-/** As many history points as the first refit waits for. */
-function historyLength({ venue, chains }: Setting): number {
-  return Math.ceil((venue.expensive ? 256 : refitPoints) / chains);
-}
-
 async function assemble(setting: Setting, { backend }: Stage, pool: Pool, iterations: number): Promise<Chains> {
   const { model, venue, key, chains } = setting;
-  const recipe = { sampler: "pooled" as const, options: {}, history: historyLength(setting) };
+  const recipe = { sampler: "pooled" as const, options: {}, history: pool.state.slots };
   const proposal = createProposal(recipe, model);
   const settings = { recipe, key, chains, firstChain: 0, traced: Array.from({ length: chains }, (_, chain) => chain) };
   backend.checkRoom(settings, proposal);

@@ -15,6 +15,8 @@ export function componentAt({ logMass, center, factor }: Peak, logTotal: number)
   return { weight: Math.exp(logMass - logTotal), mean: center, factor, degrees: 8 };
 }
 
+const widestOf = ({ trail }: Climb): Frame => trail.reduce((a, b) => (b.logMass > a.logMass ? b : a));
+
 /** The distinct peaks found so far. */
 export class Atlas {
   peaks: Peak[] = [];
@@ -23,10 +25,13 @@ export class Atlas {
   /** Laplace's approximation, with a component for each peak. */
   mixture?: Mixture;
 
+  /** The greatest mass measured away from any peak. */
+  private logBulk = -Infinity;
+
   constructor(readonly terrain: Terrain) {}
 
   get logHeaviest(): number {
-    return Math.max(...this.peaks.map(({ logMass }) => logMass));
+    return Math.max(this.logBulk, ...this.peaks.map(({ logMass }) => logMass));
   }
 
   /** Whether a spot is near the top of a known peak, and as high as that peak would make it. */
@@ -44,9 +49,22 @@ export class Atlas {
     const hopeless = Math.max(...this.peaks.map(({ logDensity }) => logDensity)) - 4 * negligible;
     const climbs = yield* together(starts.map((start) => climb(this.terrain, start, this.isKnown, hopeless)));
     const fresh: Peak[] = [];
-    const ends = climbs.filter(({ joined }) => !joined).sort((a, b) => b.end.logDensity - a.end.logDensity);
+    const ends = climbs
+      .filter(({ joined }) => !joined)
+      .sort(
+        (a, b) =>
+          Number(!!a.diving) - Number(!!b.diving) ||
+          (a.diving ? widestOf(b).logMass - widestOf(a).logMass : b.end.logDensity - a.end.logDensity),
+      );
     for (const found of ends) {
-      const peak = yield* this.admit(found.end);
+      const summit = found.diving ? widestOf(found) : found.end;
+      if (found.diving && summit.logMass > this.logBulk + 3) {
+        const { logMass, endless } = yield* shapePeak(this.terrain, summit);
+        if (!endless && logMass > this.logBulk) this.logBulk = logMass;
+      }
+      // A funnel has no peak, so the widest place of one dive stands in for it.
+      if (found.diving && this.peaks.some(({ logMass }) => logMass > this.logBulk - 10)) continue;
+      const peak = yield* this.admit(summit, found.diving);
       if (peak) fresh.push(peak);
     }
     this.noteWaysides(climbs);
@@ -63,13 +81,13 @@ export class Atlas {
       this.waysides = this.waysides.filter((frame, n) => frame.logMass > least && n % 2 === 0);
   }
 
-  private *admit(summit: Frame): Task<Peak | undefined> {
+  private *admit(summit: Frame, standsIn = false): Task<Peak | undefined> {
     const slight = summit.logMass < this.logHeaviest - negligible;
     if (slight && this.peaks.some((peak) => peak.logDensity > summit.logDensity)) return undefined;
     if (this.isKnown(summit) || this.peaks.length >= mostPeaks) return undefined;
     this.mixture?.logDensity(summit.point);
     const neighbour = this.mixture && this.peaks[this.mixture.nearest()];
-    const joined = neighbour && (yield* noValleyBetween(neighbour, summit, 0.01));
+    const joined = neighbour && !standsIn && (yield* noValleyBetween(neighbour, summit, 0.01));
     if (joined && summit.logDensity < neighbour.logDensity + 0.1) return undefined;
     const alike = this.peaks.filter((peak) => peak.ridge && Math.abs(peak.logDensity - summit.logDensity) < 0.01);
     if (alike.length >= mostOnRidges) return undefined;

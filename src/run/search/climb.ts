@@ -8,6 +8,8 @@ export interface Climb {
   trail: Frame[];
   /** It came to a peak that was already known, and stopped short of it. */
   joined: boolean;
+  /** It was given up on its way down a funnel, where the density rises and the mass vanishes. */
+  diving?: boolean;
 }
 
 /** A climb ends when it expects to gain less than this. */
@@ -23,7 +25,7 @@ export function* climb(
   let whole = yield* ascend(terrain, start, isKnown);
   for (
     let restarts = 0;
-    restarts < 3 && !whole.joined && whole.end.logDensity > hopeless && !isKnown(whole.end);
+    restarts < 3 && !whole.joined && !whole.diving && whole.end.logDensity > hopeless && !isKnown(whole.end);
     restarts++
   ) {
     const next = yield* ascend(terrain, whole.end, isKnown);
@@ -50,6 +52,7 @@ function* ascend(terrain: Terrain, start: Spot, isKnown: (spot: Spot) => boolean
   let end: Frame | undefined;
   const trail: Frame[] = [];
   let setbacks = 0;
+  let logWidest = -Infinity;
 
   for (let iteration = 0; iteration < 100 + 20 * dimension && setbacks < 3; iteration++) {
     const { slope, stretch } = yield* measure(terrain, here, basis);
@@ -75,6 +78,8 @@ function* ascend(terrain: Terrain, start: Spot, isKnown: (spot: Spot) => boolean
       logMass: logMassOf(here.logDensity, logRightVolume, dimension),
     };
     trail.push(end);
+    logWidest = Math.max(logWidest, end.logMass);
+    if (end.logMass < logWidest - 30 - 2 * dimension) return { end, trail, joined: false, diving: true };
 
     const noise = noiseAt(terrain, here.logDensity);
     const promise = dot(slope, slope);

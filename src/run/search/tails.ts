@@ -15,8 +15,8 @@ const growth = 4;
 const rungs = 20;
 const randomRays = 5;
 
-/** Looks far out from a peak, along each of its directions and a few random ones. */
-export function* followTails(terrain: Terrain, peak: Peak, random: RandomSource): Task<Tails> {
+/** Looks far out from a peak, along each of its directions and a few random ones. `allTheWay` goes on past steep falls. */
+export function* followTails(terrain: Terrain, peak: Peak, random: RandomSource, allTheWay: boolean): Task<Tails> {
   const dimension = peak.point.length;
   const principal = peak.basis.flatMap((column) => [column, scaled(column, -1)]);
   const oblique = Array.from({ length: randomRays }, () =>
@@ -26,7 +26,7 @@ export function* followTails(terrain: Terrain, peak: Peak, random: RandomSource)
     ),
   );
   const rays = [...principal, ...oblique];
-  const falls = yield* together(rays.map((ray) => fallsAlong(terrain, peak, ray)));
+  const falls = yield* together(rays.map((ray) => fallsAlong(terrain, peak, ray, allTheWay)));
 
   // The mass in a shell goes as f·r in one direction, and as f·r^d in all of them.
   const logShell = (ray: number, rung: number, power: number): number =>
@@ -37,6 +37,8 @@ export function* followTails(terrain: Terrain, peak: Peak, random: RandomSource)
     last >= 2 && shell(last) > -10 && shell(last) > shell(last - 1) - 0.05;
   const endless = rays.find((_, ray) => {
     const last = falls[ray].length - 1;
+    // However low, a level floor holds infinite mass.
+    if (last === rungs - 1 && Math.abs(falls[ray][last] - falls[ray][last - 4]) < 1) return true;
     return ray < principal.length
       ? persists((rung) => logShell(ray, rung, 1), last)
       : persists(typicalShell, rungs - 1);
@@ -46,14 +48,14 @@ export function* followTails(terrain: Terrain, peak: Peak, random: RandomSource)
 }
 
 /** How far the log density has fallen at each rung, until it is past mattering. */
-function* fallsAlong(terrain: Terrain, peak: Peak, ray: Float64Array): Task<number[]> {
+function* fallsAlong(terrain: Terrain, peak: Peak, ray: Float64Array, allTheWay: boolean): Task<number[]> {
   const falls: number[] = [];
   for (let rung = 0; rung < rungs; rung++) {
     const radius = growth ** (rung + 1);
     const point = along(peak.point, radius, ray);
     if (escapedAxis(terrain, point) >= 0) break;
     falls.push(peak.logDensity - (yield [point])[0]);
-    if (falls[rung] - point.length * Math.log(radius) > 80) break;
+    if (falls[rung] - point.length * Math.log(radius) > (allTheWay ? 1e6 : 80)) break;
   }
   return falls;
 }

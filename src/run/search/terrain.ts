@@ -9,6 +9,8 @@ export interface Terrain {
   jitter: number;
   /** For each axis, how far out a point counts as having gone to infinity. */
   limits: number[];
+  /** Whether each axis is the logarithm or log odds of its parameter. */
+  logarithmic: boolean[];
   /** For each axis, the width that a search hint suggests, if it is on the axis's own scale. */
   hinted: (number | undefined)[];
 }
@@ -22,7 +24,7 @@ export function terrainOf(layout: Layout, precision: "float32" | "float64" | "si
     layout,
     rounding: single ? 2e-7 : 1e-15,
     jitter: precision === "simulator" ? 1e-5 : 0,
-    // The other axes are logarithms.
+    logarithmic: plain.map((slot) => !slot),
     limits: plain.map((slot) => (slot ? (single ? 1e12 : 1e40) : single ? 60 : 300)),
     hinted: plain.map((slot) => slot?.search && slot.search[1] - slot.search[0]),
   };
