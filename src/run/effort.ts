@@ -1,4 +1,5 @@
 import type { Layout } from "../model/layout.js";
+import type { PreparedModel } from "../model/prepare.js";
 import { isOpenEnded } from "./search/starts.js";
 
 /** How hard the warm-up works. It follows from counts and never from the clock, so a seed fixes the run. */
@@ -57,14 +58,16 @@ export function effortFor(layout: Layout, cost: number, maxEvaluations: number):
 }
 
 /** For a model whose every evaluation counts. It keeps near the origin, where a simulator is likeliest to work. */
-export function frugalEffort({ dimension }: Layout, maxEvaluations: number): Effort {
+export function frugalEffort({ layout: { dimension }, simulate }: PreparedModel, maxEvaluations: number): Effort {
+  const wave = within(maxEvaluations / (50 * (dimension + 1) ** 2), 2, 4);
   return {
-    wave: within(maxEvaluations / (150 * (dimension + 1)), 1, 4),
-    patience: within(maxEvaluations / (150 * (dimension + 1)), 1, 4),
+    wave,
+    patience: wave,
     screened: within(maxEvaluations / 50, 4, 32 * dimension),
     decades: 0,
-    patches: within(maxEvaluations / (100 * dimension * (dimension + 15)), 0, 4),
-    searchBudget: Math.min(0.3 * maxEvaluations, 2000 * (dimension + 1)),
+    // A surrogate follows a ridge at no cost.
+    patches: simulate ? 0 : within(maxEvaluations / (100 * dimension * (dimension + 15)), 0, 4),
+    searchBudget: Math.min(0.5 * maxEvaluations, 2000 * (dimension + 1)),
     fitBudget: Math.min(0.25 * maxEvaluations, 1000 * (dimension + 1) ** 2),
     round: within(maxEvaluations / 15, 20, 100 + 20 * dimension),
     leastFit: 0,

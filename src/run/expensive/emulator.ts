@@ -3,7 +3,7 @@ import { Regression } from "../../math/regression.js";
 import { valueReader } from "../../model/layout.js";
 import type { PreparedModel } from "../../model/prepare.js";
 import { toValues } from "../../model/space.js";
-import { logPriorOf } from "../../model/target.js";
+import { logLikelihood, logPriorOf } from "../../model/target.js";
 import { evaluateFeatures, type Monomial, polynomialFeatures } from "../../proposals/features.js";
 
 interface Example {
@@ -12,8 +12,12 @@ interface Example {
   outputs: Float64Array;
 }
 
-/** The log density that a regression predicts, with the variance of its noise multiplied by `inflation`. */
-export type Prediction = (states: Float64Array, start: number, inflation: number) => number;
+export interface Prediction {
+  /** What the regression predicts, with the variance of the noise multiplied by `inflation`. */
+  logDensity(states: Float64Array, start: number, inflation: number): number;
+  /** The length of its typical error, in units of the noise. */
+  error: number;
+}
 
 const mostExamples = 1500;
 const mostFeatures = 130;
@@ -44,13 +48,13 @@ export class Emulator {
   }
 
   /** Nothing until there are points enough. */
-  fit(): Prediction | undefined {
+  fit(where: "everywhere" | "near the posterior"): Prediction | undefined {
     const { model } = this;
     const { layout, observed = [], noise = [] } = model;
     // Points far from the posterior would spend the polynomial on places that do not matter.
     const ranked = this.examples.toSorted((a, b) => b.logDensity - a.logDensity);
     const near = ranked.filter(({ logDensity }) => logDensity > ranked[0].logDensity - 30 - layout.dimension).length;
-    const examples = ranked.slice(0, Math.max(near, Math.ceil(ranked.length / 4)));
+    const examples = where === "everywhere" ? ranked : ranked.slice(0, Math.max(near, Math.ceil(ranked.length / 4)));
     const count = layout.names.length;
     const meanOf = (value: (example: Example) => number): number =>
       examples.reduce((sum, example) => sum + value(example), 0) / examples.length;
@@ -87,12 +91,15 @@ export class Emulator {
         };
       });
     if (fits.length === 0) return undefined;
-    const { monomials, regression, memory, row, variances } = fits.reduce((a, b) => (b.loss + 1e-3 < a.loss ? b : a));
+    const { monomials, regression, memory, row, variances, loss } = fits.reduce((a, b) =>
+      b.loss + 1e-3 < a.loss ? b : a,
+    );
 
     const values = new Float64Array(count);
     const read = valueReader(layout);
-    return (states, start, inflation) => {
-      let total = toValues(layout, "unconstrained", states, start, values);
+    const logPeak = logLikelihood(model, observed);
+    const logDensity: Prediction["logDensity"] = (states, start, inflation) => {
+      let total = logPeak + toValues(layout, "unconstrained", states, start, values);
       if (total > -Infinity) total += logPriorOf(model, values, read(values), math);
       evaluateFeatures(monomials, values, frame, row);
       for (let k = 0; k < observed.length; k++) {
@@ -101,5 +108,6 @@ export class Emulator {
       }
       return total < Infinity ? total : -Infinity;
     };
+    return { logDensity, error: Math.sqrt(loss) };
   }
 }

@@ -76,12 +76,12 @@ export function bestProposer(
   random: Random,
 ): Proposer {
   const plain = Mixture.of(components);
-  if (!prediction || fit.rounds.length === 0) return plain;
+  if (!prediction || (fit.rounds.length === 0 && prediction.error >= 1)) return plain;
   const { dimension } = plain;
   const broad = Mixture.of(withDefensive(fit.components, 0.4));
   const pilot = drawMany(broad, pilotTries, dimension, random);
   const thinned = inflations.map(
-    (inflation) => new ThinnedProposer(broad, (states, at) => prediction(states, at, inflation), pilot),
+    (inflation) => new ThinnedProposer(broad, (states, at) => prediction.logDensity(states, at, inflation), pilot),
   );
   const { states, logDensities, weights } = joinRounds(fit.rounds);
   const meanWeight = (proposer: Proposer): number =>
@@ -90,7 +90,9 @@ export function bestProposer(
         sum + weight * Math.exp(logDensities[n] - fit.logZ - proposer.logDensity(states, n * dimension)),
       0,
     );
-  const scored = [plain, ...thinned].map((proposer) => ({ proposer, score: meanWeight(proposer) }));
+  // The mixture was fitted to these very points, which flatters it, so it is no rival to an accurate surrogate.
+  const rivals = prediction.error < 1 ? thinned : [plain, ...thinned];
+  const scored = rivals.map((proposer) => ({ proposer, score: meanWeight(proposer) }));
   const { proposer } = scored.reduce((a, b) => (b.score < a.score ? b : a));
   if (proposer instanceof ThinnedProposer) proposer.normalise(drawMany(broad, normalisingTries, dimension, random));
   return proposer;

@@ -13,6 +13,7 @@ import { terrainOf } from "../search/terrain.js";
 import { Emulator } from "./emulator.js";
 import { BatchEngine } from "./engine.js";
 import { ExpensiveEvaluator } from "./evaluator.js";
+import { rehearse } from "./rehearsal.js";
 import { bestProposer, ThinnedProposer } from "./thinned.js";
 
 export interface ExpensiveJob {
@@ -44,7 +45,7 @@ export async function openExpensiveVenue(model: PreparedModel, job: ExpensiveJob
     throw new InputError("An asynchronous model cannot run on the GPU. Use engine auto or cpu.");
   }
   const state = (saved?.state as JournalState) ?? {
-    effort: frugalEffort(layout, limits.maxEvaluations),
+    effort: frugalEffort(model, limits.maxEvaluations),
     trials: job.trials,
   };
   const info = {
@@ -106,9 +107,10 @@ export async function openExpensiveVenue(model: PreparedModel, job: ExpensiveJob
     },
     openStage: async () => ({ backend: home, logOffset: 0 }),
     proposerOf(components, fit) {
-      proposer = bestProposer(components, fit, emulator?.fit(), random);
+      proposer = bestProposer(components, fit, emulator?.fit("near the posterior"), random);
       return proposer;
     },
+    rehearse: emulator && ((meter) => rehearse(model, emulator, meter, job.key)),
     defaultChains: () => fewChains,
     expensive: true,
     spent: state.trials,

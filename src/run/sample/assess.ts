@@ -2,7 +2,7 @@ import type { Layout } from "../../model/layout.js";
 import type { SampleResult } from "../../results.js";
 import { evidenceOf } from "../../stats/evidence.js";
 import { summarise } from "../../stats/summary.js";
-import type { Fit } from "../fit/fitter.js";
+import type { Proposer } from "../fit/adapt.js";
 import type { Survey } from "../warm-up.js";
 import { leastEss, runChecks, stuckChains, summaryWarnings, type Verdict } from "./checks.js";
 import type { Derived } from "./derived.js";
@@ -22,11 +22,11 @@ export function assess(
   {
     layout,
     survey,
-    fit,
+    proposer,
     derived,
     acceptance,
     targetEss,
-  }: { layout: Layout; survey: Survey; fit: Fit; derived: Derived; acceptance: number; targetEss: number },
+  }: { layout: Layout; survey: Survey; proposer: Proposer; derived: Derived; acceptance: number; targetEss: number },
 ): Assessment {
   const table = tabulate(recording, layout, survey, derived);
   const summary = table.names.map((name, i) => ({ name, ...summarise(table.columns[i], table.chains) }));
@@ -37,7 +37,7 @@ export function assess(
     summary,
     evidence,
     survey,
-    fit,
+    proposer,
     targetEss,
     moveRate: 1 - (1 - acceptance) ** recording.thin,
   };

@@ -1,9 +1,9 @@
 import type { Layout } from "../../model/layout.js";
-import { Mixture } from "../../proposals/mixture.js";
+
 import type { Check, SummaryRow } from "../../results.js";
 import { driftScore } from "../../stats/drift.js";
 import type { Evidence } from "../../stats/evidence.js";
-import { type Fit, proposalOf } from "../fit/fitter.js";
+import type { Proposer } from "../fit/adapt.js";
 import type { Survey } from "../warm-up.js";
 import type { Table } from "./tabulate.js";
 
@@ -13,7 +13,7 @@ export interface Findings {
   summary: SummaryRow[];
   evidence: Evidence;
   survey: Survey;
-  fit: Fit;
+  proposer: Proposer;
   /** The chance that a kept draw differs from the one before. */
   moveRate: number;
   targetEss: number;
@@ -125,7 +125,7 @@ function weightCheck({ evidence: { paretoShape, largest, count } }: Findings): V
 function searchCheck({ survey: { lateShare } }: Findings): Verdict {
   const passed = lateShare < 0.02;
   const advice =
-    "so others are probably missing. Narrow the search with hints or bounds; a periodic parameter needs bounds.";
+    "so others may be missing. Raise maxEvaluations, or narrow the search with hints or bounds; a periodic parameter needs bounds.";
   const message = passed
     ? "The search had stopped finding modes. One with a tiny basin, or far outside the hints, can still be missed."
     : `The search was still finding modes when it had to stop (${whole(100 * lateShare)}% of the mass came late), ${advice}`;
@@ -133,10 +133,9 @@ function searchCheck({ survey: { lateShare } }: Findings): Verdict {
 }
 
 /** The weights cannot show mass that the proposal never reaches, but the warm-up's walk along ridges may have met some. */
-function reachCheck({ survey, fit, evidence: { logZ, count } }: Findings): Verdict {
-  const proposal = Mixture.of(proposalOf(fit));
+function reachCheck({ survey, proposer, evidence: { logZ, count } }: Findings): Verdict {
   const beyond = survey.witnesses.filter(
-    ({ point, logDensity }) => logDensity - proposal.logDensity(point) - logZ.estimate > Math.log(count / 10),
+    ({ point, logDensity }) => logDensity - proposer.logDensity(point, 0) - logZ.estimate > Math.log(count / 10),
   );
   const share = beyond.reduce((sum, { logMass }) => sum + Math.exp(logMass - logZ.estimate), 0);
   const passed = share < 0.005;

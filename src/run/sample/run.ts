@@ -104,7 +104,7 @@ export class SampleRun {
         latest = assess(walk.state.recording, {
           layout: model.layout,
           survey: this.survey,
-          fit: walk.pool.state.fit,
+          proposer: walk.pool.proposer,
           derived,
           acceptance,
           targetEss: limits.ess,
@@ -153,7 +153,7 @@ export class SampleRun {
     return {
       meter: this.meter,
       effort: venue.effort,
-      ess: venue.expensive ? 1000 : limits.ess,
+      ess: venue.expensive ? 400 : limits.ess,
       cost: venue.cost,
       proposerOf: venue.proposerOf,
     };
@@ -168,6 +168,17 @@ export class SampleRun {
     const onFitting = (): void => {
       this.phase = "fitting";
     };
+    onFitting();
+    const rehearsed = await venue.rehearse?.(this.meter);
+    if (rehearsed) {
+      this.survey = rehearsed.survey;
+      const random = new Random(key, streams.fit);
+      return {
+        ...(await adapt({ ...rehearsed.fit, rounds: [] }, { ...this.adaptation, random })),
+        survey: this.survey,
+      };
+    }
+    this.phase = "searching";
     const warm = await warmUp(venue.terrain, key, this.adaptation, { suspicion: venue.suspicion, onFitting });
     this.survey = warm.survey;
     return warm;

@@ -2,7 +2,9 @@ import type { Backend, Evaluations } from "../../engines/engine.js";
 import type { Effort } from "../effort.js";
 import type { Adaptation } from "../fit/adapt.js";
 import type { Fit } from "../fit/fitter.js";
+import type { Meter } from "../meter.js";
 import type { Terrain } from "../search/terrain.js";
+import type { WarmUp } from "../warm-up.js";
 
 /** The engine that the chains will run on, and the constant by which its log densities exceed float64's. */
 export interface Stage {
@@ -23,6 +25,8 @@ export interface Venue {
   /** Chooses the chains' engine, now that it is known where the posterior lies and about how many steps it will take. */
   openStage(fit: Fit, steps: number): Promise<Stage>;
   proposerOf?: Adaptation["proposerOf"];
+  /** A warm-up that needs no search of the real model, where one can be had. */
+  rehearse?(meter: Meter): Promise<WarmUp | undefined>;
   defaultChains(ess: number): number;
   /** Whether each evaluation is costly. The proposal is then refitted more often, and a batch is never cut up. */
   expensive: boolean;

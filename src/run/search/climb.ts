@@ -12,9 +12,6 @@ export interface Climb {
   diving?: boolean;
 }
 
-/** A climb ends when it expects to gain less than this. */
-const tolerance = 1e-6;
-
 /** Climbs, and starts afresh from each end until that gains nothing, since a basis that has gone bad can stall a climb. */
 export function* climb(
   terrain: Terrain,
@@ -25,7 +22,11 @@ export function* climb(
   let whole = yield* ascend(terrain, start, isKnown);
   for (
     let restarts = 0;
-    restarts < 3 && !whole.joined && !whole.diving && whole.end.logDensity > hopeless && !isKnown(whole.end);
+    restarts < terrain.restarts &&
+    !whole.joined &&
+    !whole.diving &&
+    whole.end.logDensity > hopeless &&
+    !isKnown(whole.end);
     restarts++
   ) {
     const next = yield* ascend(terrain, whole.end, isKnown);
@@ -41,6 +42,7 @@ export function* climb(
  */
 function* ascend(terrain: Terrain, start: Spot, isKnown: (spot: Spot) => boolean): Task<Climb> {
   const dimension = start.point.length;
+  const { tolerance } = terrain;
   let here = start;
   const basis = Array.from(start.point, (x, axis): Float64Array => {
     const column = new Float64Array(dimension);
@@ -87,7 +89,7 @@ function* ascend(terrain: Terrain, start: Spot, isKnown: (spot: Spot) => boolean
       promise > tolerance + 10 * noise && (yield* lineSearch(terrain, here, combine(basis, slope), promise));
     if (!found) {
       // A basis of the wrong size can hide a slope, so it gets the chance to grow or shrink first.
-      setbacks += misjudged ? 0.25 : promise > 1e-3 ? 1 : 3;
+      setbacks += misjudged ? 0.25 : promise > 1e3 * tolerance ? 1 : 3;
       last = undefined;
       continue;
     }

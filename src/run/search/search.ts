@@ -73,7 +73,9 @@ export async function searchModes(
       await explore(await screen(meter, atlas, points.draw(effort.screened, effort.decades), wave));
     } else settled = true;
   }
-  const late = finds.filter((find) => find.climbs > Math.max(effort.wave, (2 * climbs) / 3));
+  const late = finds.filter(
+    (find) => find.climbs > Math.min(climbs - effort.patience, Math.max(effort.wave, (2 * climbs) / 3)),
+  );
   const logMassOf = (some: typeof finds): number => logSumExp(some.map(({ peak }) => peak.logMass));
   return { atlas, lateShare: settled || late.length === 0 ? 0 : Math.exp(logMassOf(late) - logMassOf(finds)) };
 }

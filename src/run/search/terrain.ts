@@ -7,6 +7,9 @@ export interface Terrain {
   rounding: number;
   /** Noise in the log density beside that, such as a solver's. */
   jitter: number;
+  /** A climb ends when it expects to gain less than this, and is then begun again at most `restarts` times. */
+  tolerance: number;
+  restarts: number;
   /** For each axis, how far out a point counts as having gone to infinity. */
   limits: number[];
   /** Whether each axis is the logarithm or log odds of its parameter. */
@@ -23,7 +26,9 @@ export function terrainOf(layout: Layout, precision: "float32" | "float64" | "si
   return {
     layout,
     rounding: single ? 2e-7 : 1e-15,
-    jitter: precision === "simulator" ? 1e-5 : 0,
+    ...(precision === "simulator"
+      ? { jitter: 1e-5, tolerance: 1e-5, restarts: 1 }
+      : { jitter: 0, tolerance: 1e-6, restarts: 3 }),
     logarithmic: plain.map((slot) => !slot),
     limits: plain.map((slot) => (slot ? (single ? 1e12 : 1e40) : single ? 60 : 300)),
     hinted: plain.map((slot) => slot?.search && slot.search[1] - slot.search[0]),
