@@ -1,0 +1,28 @@
+import { stepper } from "./entries.js";
+
+export const q4 = {
+  title: "The repelling mode list (q4) against q3",
+  unit: "steps/s",
+  contenders({ sized }) {
+    // q4 grows dearer as its list fills, so both run for the paper's full length.
+    const run = { start: "exact", iterations: sized(3000, 100) };
+    const pair = (engine, chains) => {
+      const entry = (name, sampler) =>
+        stepper(
+          `${name}, ${engine.toUpperCase()} engine`,
+          "experiment",
+          { ...run, engine, sampler, chains },
+          `${engine}Q3`,
+        );
+      return { [`${engine}Q3`]: entry("q3", "mode-list"), [`${engine}Q4`]: entry("q4", "mode-list-repel") };
+    };
+    return { ...pair("gpu", 2048), ...pair("cpu", 512) };
+  },
+  findings({ gpuQ3, gpuQ4, cpuQ3, cpuQ4 }) {
+    const bounds = { atMost: true, must: 15, aim: 5 };
+    return [
+      { label: "cost of a q4 step in q3 steps, GPU engine", value: gpuQ3.rate / gpuQ4.rate, ...bounds },
+      { label: "cost of a q4 step in q3 steps, CPU engine", value: cpuQ3.rate / cpuQ4.rate, ...bounds },
+    ];
+  },
+};
