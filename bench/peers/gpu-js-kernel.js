@@ -1,21 +1,10 @@
 // Example 2's independent sampler for gpu.js, in Node or a browser: one thread runs one chain from start to end.
 
-function logWeight(x, y) {
-  let least = 1e30;
-  for (let mode = 0; mode < this.constants.modes; mode++) {
-    const dx = x - this.constants.xs[mode];
-    const dy = y - this.constants.ys[mode];
-    least = Math.min(least, dx * dx + dy * dy);
-  }
-  let sum = 0;
-  for (let mode = 0; mode < this.constants.modes; mode++) {
-    const dx = x - this.constants.xs[mode];
-    const dy = y - this.constants.ys[mode];
-    sum += Math.exp((least - dx * dx - dy * dy) * this.constants.curvature);
-  }
-  return Math.log(sum) - least * this.constants.curvature + 0.5 * (x * x + y * y);
-}
-
+/**
+ * The Wasm back end runs helper functions one lane at a time and calls out to JavaScript for exp and log. So all is in
+ * one function, and the target is the nearest mode's term alone: the others matter only 7 sd from every mode.
+ * This shortcut favours gpu.js, since aimh is given the whole sum.
+ */
 function chain(iterations) {
   let x = 0;
   let y = 0;
@@ -27,7 +16,14 @@ function chain(iterations) {
     const angle = 2 * Math.PI * Math.random();
     const newX = radius * Math.cos(angle);
     const newY = radius * Math.sin(angle);
-    const newWeight = logWeight(newX, newY);
+
+    let least = 1e30;
+    for (let mode = 0; mode < this.constants.modes; mode++) {
+      const dx = newX - this.constants.xs[mode];
+      const dy = newY - this.constants.ys[mode];
+      least = Math.min(least, dx * dx + dy * dy);
+    }
+    const newWeight = 0.5 * radius * radius - least * this.constants.curvature;
     if (Math.log(1 - Math.random()) < newWeight - weight) {
       x = newX;
       y = newY;
@@ -43,7 +39,6 @@ export async function runGpuJs(GPU, { mode, asyncMode = false, chains, iteration
   const gpu = new GPU({ mode });
   const kernel = gpu.createKernel(chain, {
     output: [chains],
-    functions: [logWeight],
     constants: {
       modes: means.length,
       xs: means.map(([x]) => x),

@@ -4,6 +4,8 @@ import { model, options } from "../problems/example-2.js";
 const { means, sd } = model.data;
 const { modeScale, spacing, active, capacity } = options["mode-list"];
 const baseShare = 1 / 3;
+/** The log of a term too small to change a float64 sum, and so not worth an exp. */
+const negligible = -40;
 
 export function normalPair() {
   const radius = Math.sqrt(-2 * Math.log(1 - Math.random()));
@@ -22,7 +24,7 @@ export function logTarget(x, y) {
     if (terms[i] > top) top = terms[i];
   }
   let sum = 0;
-  for (let i = 0; i < means.length; i++) sum += Math.exp(terms[i] - top);
+  for (let i = 0; i < means.length; i++) if (terms[i] - top > negligible) sum += Math.exp(terms[i] - top);
   return top + Math.log(sum / (means.length * 2 * Math.PI * sd * sd));
 }
 
@@ -52,24 +54,27 @@ class ModeList {
 
   /** Up to a factor that cancels in the acceptance ratio. */
   density(point) {
+    const logBase = -(point.x * point.x + point.y * point.y) / 2;
     let nearModes = 0;
     for (let i = 0; i < this.weights.length; i++) {
-      nearModes += this.weights[i] * Math.exp(-squaredDistance(point, this.modes[i]) / (2 * modeScale * modeScale));
+      const term = -squaredDistance(point, this.modes[i]) / (2 * modeScale * modeScale);
+      if (term - logBase > negligible) nearModes += this.weights[i] * Math.exp(term);
     }
-    const base = Math.exp(-(point.x * point.x + point.y * point.y) / 2);
-    return baseShare * base + ((1 - baseShare) * nearModes) / (modeScale * modeScale);
+    return baseShare * Math.exp(logBase) + ((1 - baseShare) * nearModes) / (modeScale * modeScale);
   }
 
+  /** Says whether the list changed. */
   learn(point) {
     const { modes } = this;
-    if (modes.length === capacity && point.logRatio <= modes[capacity - 1].logRatio) return;
+    if (modes.length === capacity && point.logRatio <= modes[capacity - 1].logRatio) return false;
     let place = 0;
     for (; place < modes.length && modes[place].logRatio >= point.logRatio; place++) {
-      if (squaredDistance(point, modes[place]) < spacing * spacing) return;
+      if (squaredDistance(point, modes[place]) < spacing * spacing) return false;
     }
     const worse = modes.slice(place).filter((mode) => squaredDistance(point, mode) >= (spacing / 2) ** 2);
     this.modes = [...modes.slice(0, place), point, ...worse].slice(0, capacity);
     this.reweigh();
+    return true;
   }
 
   reweigh() {
@@ -85,17 +90,19 @@ class ModeList {
 export function runChain(iterations) {
   const list = new ModeList();
   let state = pointAt(...normalPair());
+  let stateDensity = list.density(state);
   let accepted = 0;
   for (let i = 0; i < iterations; i++) {
     const proposal = list.draw();
-    const ratio = (Math.exp(proposal.logF - state.logF) * list.density(state)) / list.density(proposal);
-    if (Math.random() < ratio) {
-      list.learn(state);
+    const proposalDensity = list.density(proposal);
+    let leftBehind = proposal;
+    if (Math.random() < (Math.exp(proposal.logF - state.logF) * stateDensity) / proposalDensity) {
+      leftBehind = state;
       state = proposal;
+      stateDensity = proposalDensity;
       accepted++;
-    } else {
-      list.learn(proposal);
     }
+    if (list.learn(leftBehind)) stateDensity = list.density(state);
   }
   return [state.x, state.y, accepted];
 }

@@ -16,4 +16,6 @@ seconds <- system.time(
 
 # Iterations vary fastest, then chains, then parameters.
 writeBin(as.vector(as.array(fit, pars = c("mu", "tau", "eta"))), arguments[6])
-cat(sprintf('\n{"seconds": %f, "setup": %f, "version": "%s"}\n', seconds, compiled$seconds, packageVersion("rstan")))
+slowest_chain <- max(rowSums(get_elapsed_time(fit)))
+cat(sprintf('\n{"seconds": %f, "chainSeconds": %f, "setup": %f, "version": "%s"}\n',
+            seconds, slowest_chain, compiled$seconds, packageVersion("rstan")))

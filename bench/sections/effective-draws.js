@@ -19,7 +19,7 @@ export const eightSchools = {
   title: "Eight schools",
   unit: "ESS/s",
   contenders({ sized }) {
-    const totalDraws = sized(80_000, 4000);
+    const totalDraws = sized(160_000, 4000);
     return {
       stan: {
         label: "Stan",
@@ -34,6 +34,10 @@ export const eightSchools = {
   },
   findings: ({ auto, stan, emcee }) => [
     { label: "engine auto over Stan", value: auto.rate / stan.rate, must: 3, aim: 10 },
+    {
+      label: "the same, by Stan's own clock, which leaves out R and the diagnostics",
+      value: auto.rate / (stan.work / stan.chainSeconds),
+    },
     { label: "engine auto over emcee", value: auto.rate / emcee.rate },
   ],
 };
