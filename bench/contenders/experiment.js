@@ -6,5 +6,8 @@ import { withDimension, withRows } from "../problems/scalable.js";
 export default async function run({ rows, dimension, ...job }) {
   const { model = "thirteen-modes", ...own } = rows ? withRows(rows) : dimension ? withDimension(dimension) : {};
   const options = { ...own, ...job };
-  return experimentFigures(await experiment(model, options), { exactStart: options.start !== undefined });
+  // Some drivers finish compiling only at the first step, and keep the result. One tiny run moves that into the set-up.
+  const primer = job.engine === "gpu" ? await experiment(model, { ...options, chains: 64, iterations: 1 }) : undefined;
+  const figures = experimentFigures(await experiment(model, options), { exactStart: options.start !== undefined });
+  return { ...figures, setup: figures.setup + (primer?.seconds.total ?? 0) };
 }

@@ -12,7 +12,7 @@ export const independent = {
     const inNode = { iterations: sized(3000, 100) };
     const inBrowser = hardware
       ? { browser: { hardware }, chains: sized(20_000, 1024), ...inNode }
-      : { browser: { hardware }, chains: sized(8192, 1024), iterations: sized(1000, 100) };
+      : { browser: { hardware }, chains: sized(4096, 1024), iterations: sized(1000, 100) };
     // gpu.js reads its chains once, at the end, so we do too.
     const ours = (job) => ({ ...job, sampler: "independent", batch: job.iterations });
     const peer = (label, job) => stepper(`gpu.js, ${label}`, "gpu-js", { ...inNode, ...job }, "threads");

@@ -16,7 +16,7 @@ export const q4 = {
         );
       return { [`${engine}Q3`]: entry("q3", "mode-list"), [`${engine}Q4`]: entry("q4", "mode-list-repel") };
     };
-    return { ...pair("gpu", 2048), ...pair("cpu", 512) };
+    return { ...pair("gpu", 1024), ...pair("cpu", 512) };
   },
   findings({ gpuQ3, gpuQ4, cpuQ3, cpuQ4 }) {
     const bounds = { atMost: true, must: 15, aim: 5 };

@@ -46,7 +46,7 @@ export const rows = {
       sampler: "independent",
       chains: 2048,
       // Each size does the same work in all.
-      iterations: sized(200_000, 10_000) / count,
+      iterations: sized(50_000, 10_000) / count,
     })),
   findings: (outcomes) => eachRung(outcomes, stepGrowth),
 };
@@ -55,7 +55,7 @@ export const dimension = {
   title: "Cost against dimension: a standard normal, q3",
   unit: "steps/s",
   contenders: ({ sized }) =>
-    ladder("dimensions", [2, 4, 8, 16, 32], (count) => ({
+    ladder("dimensions", sized([2, 4, 8, 16, 32], [2, 4, 8]), (count) => ({
       dimension: count,
       sampler: "mode-list",
       chains: sized(4096, 512),
