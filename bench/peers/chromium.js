@@ -18,7 +18,7 @@ const hardwareFlags = [
   "--enable-gpu",
   ...(process.platform === "linux" ? ["--enable-features=Vulkan", "--use-angle=vulkan"] : []),
 ];
-const softwareFlags = ["--use-webgpu-adapter=swiftshader", "--enable-unsafe-swiftshader"];
+const softwareFlags = ["--use-webgpu-adapter=swiftshader"];
 
 function findChromium() {
   const folders = (process.env.PATH ?? "").split(delimiter);

@@ -93,8 +93,12 @@ def main(job, draws_file):
     seconds = time.perf_counter() - began
 
     # Steps vary fastest, then walkers, then parameters.
-    problem.values(sampler.get_chain()).T.tofile(draws_file)
-    print(json.dumps({"seconds": seconds, "evaluations": problem.evaluations, "version": emcee.__version__}))
+    draws = problem.values(sampler.get_chain())
+    draws.T.tofile(draws_file)
+    own_ess = draws[..., 0].size / emcee.autocorr.integrated_time(draws, tol=0).max()
+    figures = {"seconds": seconds, "evaluations": problem.evaluations, "version": emcee.__version__}
+    # A walker that never moved leaves emcee with no estimate.
+    print(json.dumps({**figures, "ownEss": own_ess if np.isfinite(own_ess) else None}))
 
 
 if __name__ == "__main__":

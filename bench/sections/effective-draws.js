@@ -51,5 +51,7 @@ export const twentyModes = {
   }),
   findings: ({ auto, emcee }) => [
     { label: "engine auto over emcee", value: auto.rate / emcee.rate, must: 200, aim: 1000 },
+    // Kinder to emcee: it takes each walker about its own mean, so it cannot see that walkers stay in different modes.
+    { label: "the same, by emcee's own estimate of its ESS", value: auto.rate / (emcee.ownEss / emcee.seconds) },
   ],
 };

@@ -23,7 +23,7 @@ export const independent = {
       threads: peer("Wasm SIMD and threads", { mode: "webasm", asyncMode: true, chains: sized(2, 1) * threadedChains }),
       gpu: engine("GPU engine", { engine: "gpu", chains: sized(20_000, 2000) }),
       cpu: engine("CPU engine", { engine: "cpu", chains: 4000 }),
-      webGl: stepper("gpu.js, WebGL 2 in Chromium", "gpu-js", { ...inBrowser, mode: "webgl2" }, "webGpu"),
+      // gpu.js's WebGL 2 back end is left out: its answer is wrong by 1,000 iterations (a distance of 1.3, not 0.36).
       webGpu: stepper("gpu.js, WebGPU in Chromium", "gpu-js", { ...inBrowser, mode: "webgpu" }, "webGpu"),
       browser: stepper("aimh, GPU engine in Chromium", "experiment-in-browser", ours(inBrowser), "webGpu"),
     };
