@@ -8,6 +8,6 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     // Tests run the built package as Node loads it, so worker threads and function sources are the real ones.
-    server: { deps: { external: [/\/dist\//, /\/examples\//, /\/test\/models\//] } },
+    server: { deps: { external: [/\/dist\//, /\/examples\//, /\/test\/(models|fixtures)\//] } },
   },
 });

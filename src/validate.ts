@@ -39,11 +39,13 @@ export function suggestion(word: string, known: readonly string[]): string {
   return close === undefined ? "" : `Did you mean ${show(close)}? `;
 }
 
-export function checkKeys(what: string, value: unknown, known: readonly string[]): void {
-  if (!isRecord(value)) throw new InputError(`The ${what}s must be given as an object, not ${show(value)}.`);
+export function checkKeys(what: string, value: unknown, known: readonly string[], where = ""): void {
+  if (!isRecord(value)) throw new InputError(`The ${what}s${where} must be given as an object, not ${show(value)}.`);
   for (const key of Object.keys(value)) {
     if (known.includes(key)) continue;
-    throw new InputError(`Unknown ${what} ${show(key)}. ${suggestion(key, known)}Choose from: ${known.join(", ")}.`);
+    throw new InputError(
+      `Unknown ${what} ${show(key)}${where}. ${suggestion(key, known)}Choose from: ${known.join(", ")}.`,
+    );
   }
 }
 

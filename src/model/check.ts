@@ -62,7 +62,7 @@ function checkParameters(parameters: unknown): void {
 
 function checkParameter(name: string, parameter: Parameter): void {
   const of = `of parameter ${show(name)}`;
-  checkKeys(`key ${of}:`, parameter, ["size", "lower", "upper", "ordered", "simplex", "search"]);
+  checkKeys("key", parameter, ["size", "lower", "upper", "ordered", "simplex", "search"], ` ${of}`);
   const { size, lower = -Infinity, upper = Infinity, ordered, simplex, search } = parameter;
   if (size !== undefined) wholeNumber(`The size ${of}`, size, simplex ? 2 : 1);
   if (lower !== -Infinity) finiteNumber(`The lower bound ${of}`, lower);

@@ -57,7 +57,7 @@ export function createProposal(recipe: ProposalRecipe, model: ProposalContext["m
   }
   if (options.local !== undefined) {
     const local = isRecord(options.local) ? options.local : { share: options.local };
-    checkKeys("option of local", local, ["share", ...stepOptions]);
+    checkKeys("option", local, ["share", ...stepOptions], " of local");
     const defaultScale = new Base(layout, options).scale.map((scale) => 0.03 * scale);
     const share = fraction("The share of local steps", local.share);
     proposal = withLocalSteps(proposal, share, local, { layout, space, defaultScale });

@@ -35,9 +35,9 @@ export function effortFor(layout: Layout, cost: number, maxEvaluations: number):
     wave: within(affordable(0.05, 0.05) / climbCost, maxEvaluations < 200 * climbCost ? 2 : 8, 24),
     patience: within(affordable(0.1, 0.05) / climbCost, maxEvaluations < 200 * climbCost ? 2 : 8, 32),
     screened: within(
-      affordable(0.012, 0.03) / (isOpenEnded(layout) ? 4 : 1),
+      affordable(isOpenEnded(layout) ? 0.004 : 0.04, 0.03),
       Math.min(256, maxEvaluations / 100),
-      32_768,
+      4096 * 2 ** Math.min(dimension, 5),
     ),
     decades: 6,
     patches: within(

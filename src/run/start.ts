@@ -18,9 +18,10 @@ const scouts = 8;
 
 export function flatValues(what: string, layout: Layout, named: unknown): number[] {
   checkKeys(
-    `parameter in ${what}:`,
+    "parameter",
     named,
     layout.slots.map(({ name }) => name),
+    ` in ${what}`,
   );
   return layout.slots.flatMap(({ name, size }) => numberEach(`${what}.${name}`, (named as Values)[name], size));
 }

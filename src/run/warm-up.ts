@@ -11,7 +11,7 @@ import { groupPeaks } from "./search/ridges.js";
 import { searchModes } from "./search/search.js";
 import type { Peak } from "./search/shape.js";
 import { followTails } from "./search/tails.js";
-import { axisName, type Terrain } from "./search/terrain.js";
+import { axisName, escapedAxis, type Terrain } from "./search/terrain.js";
 
 /** What the search learnt of the modes. It is plain data, so a checkpoint can hold it. */
 export interface Survey {
@@ -50,6 +50,8 @@ export async function warmUp(
     throw new Improper(
       "The posterior seems improper: its density rises without coming to a peak. Add a proper prior or bounds.",
     );
+  const runaway = escapedAxis(terrain, scaled(peaks[0].point, 2));
+  if (runaway >= 0) throw improperAlong(terrain, [runaway]);
   const leading = peaks.slice(0, 1 + Math.floor(effort.wave / 3));
   const tails = await meter.run(
     together(leading.map((peak) => followTails(terrain, peak, random, effort.decades > 0))),

@@ -121,7 +121,7 @@ async function firstStarts(
   const spots: Spot[] = [];
   let states: Float64Array = new Float64Array();
   const worthMore = (): boolean => spots.length < effort.wave && meter.used <= effort.searchBudget / 2;
-  for (let count = effort.wave; worthMore(); count *= 2) {
+  for (let count = effort.wave; count === effort.wave || worthMore(); count *= 2) {
     states = points.draw(
       count,
       count === effort.wave ? effort.decades / 3 : effort.decades + Math.log2(count / effort.wave) / 2,
