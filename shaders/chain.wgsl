@@ -1,11 +1,10 @@
-// A chain's storage, and all that a proposal may see of it. Buffers hold one field of every chain after another, so
-// that neighbouring threads read neighbouring words. The field numbers come from src/engines/gpu/fields.ts.
+// A chain's storage, and all that a proposal may see of it. Chains are stored in tiles, so that neighbouring threads
+// read neighbouring words and one chain's words stay close. The layout comes from src/engines/gpu/fields.ts.
 
 struct Dispatch {
   key: vec4u,
   // The number, in the whole ensemble, of this buffer's first chain.
   first_chain: u32,
-  chains: u32,
   // The chains and iterations of this dispatch.
   begin: u32,
   end: u32,
@@ -34,7 +33,7 @@ struct Dispatch {
 alias Outputs = array<f32, max(OUTPUTS, 1u)>;
 
 var<private> chain_index: u32;
-var<private> chain_stride: u32;
+
 // How many points have ever joined the history.
 var<private> history_count: u32;
 // During `proposal_learn`: the simulator's outputs at the history point.
@@ -42,8 +41,9 @@ var<private> history_outputs: Outputs;
 // `proposal_draw` sets this to refuse its try.
 var<private> refused: bool;
 
-fn address(field: u32) -> u32 {
-  return field * chain_stride + chain_index;
+// Where a word of this chain lies, in a buffer of `words` a chain.
+fn address(word: u32, words: u32) -> u32 {
+  return (chain_index / TILE) * (TILE * words) + chain_index % TILE + word * TILE;
 }
 
 // Threads reach bulk memory at unrelated places, so each chain's is kept together.
@@ -56,6 +56,7 @@ fn store(word: u32, value: f32) {
 }
 
 const RING = max(HISTORY, 1u);
+const RING_WORDS = HISTORY * (DIMENSION + 1u);
 
 fn history_length() -> u32 {
   return min(history_count, HISTORY);
@@ -68,22 +69,22 @@ fn history_newest() -> u32 {
 fn history_point(slot: u32) -> Point {
   var point: Point;
   for (var i = 0u; i < DIMENSION; i++) { // unroll
-    point[i] = chain_history[address(slot * (DIMENSION + 1u) + i)];
+    point[i] = chain_history[address(slot * (DIMENSION + 1u) + i, RING_WORDS)];
   }
   return point;
 }
 
 fn history_log_density(slot: u32) -> f32 {
-  return chain_history[address(slot * (DIMENSION + 1u) + DIMENSION)];
+  return chain_history[address(slot * (DIMENSION + 1u) + DIMENSION, RING_WORDS)];
 }
 
 fn join_history(point: Point, log_f: f32, keep: bool) {
   if (HISTORY > 0u && keep) {
     let first = (history_count % RING) * (DIMENSION + 1u);
     for (var i = 0u; i < DIMENSION; i++) { // unroll
-      chain_history[address(first + i)] = point[i];
+      chain_history[address(first + i, RING_WORDS)] = point[i];
     }
-    chain_history[address(first + DIMENSION)] = log_f;
+    chain_history[address(first + DIMENSION, RING_WORDS)] = log_f;
   }
   history_count++;
 }

@@ -12,12 +12,12 @@ fn remember(word: u32, value: f32) {
 
 fn load_memory() {
   for (var word = 0u; word < REGISTERS; word++) { // unroll
-    registers[word] = chain_memory[address(word)];
+    registers[word] = chain_memory[address(word, MEMORY)];
   }
 }
 
 fn save_memory() {
   for (var word = 0u; word < REGISTERS; word++) { // unroll
-    chain_memory[address(word)] = registers[word];
+    chain_memory[address(word, MEMORY)] = registers[word];
   }
 }

@@ -13,7 +13,11 @@ const UNTRACED = 0xffffffffu;
 const CUT_SHORT = 0xffffffffu;
 
 fn field(number: u32) -> u32 {
-  return chain_fields[address(number)];
+  return chain_fields[address(number, FIELD_COUNT)];
+}
+
+fn set_field(number: u32, value: u32) {
+  chain_fields[address(number, FIELD_COUNT)] = value;
 }
 
 fn load_state() -> State {
@@ -34,17 +38,17 @@ fn load_state() -> State {
 
 fn save_state(state: State) {
   for (var i = 0u; i < DIMENSION; i++) { // unroll
-    chain_fields[address(FIELD_POINT + i)] = bitcast<u32>(state.point[i]);
+    set_field(FIELD_POINT + i, bitcast<u32>(state.point[i]));
   }
   for (var k = 0u; k < OUTPUTS; k++) { // unroll
-    chain_fields[address(FIELD_OUTPUTS + k)] = bitcast<u32>(state.outputs[k]);
+    set_field(FIELD_OUTPUTS + k, bitcast<u32>(state.outputs[k]));
   }
-  chain_fields[address(FIELD_LOG_F)] = bitcast<u32>(state.log_f);
-  chain_fields[address(FIELD_LOG_Q)] = bitcast<u32>(state.log_q);
-  chain_fields[address(FIELD_WANTED)] = u32(state.wanted);
+  set_field(FIELD_LOG_F, bitcast<u32>(state.log_f));
+  set_field(FIELD_LOG_Q, bitcast<u32>(state.log_q));
+  set_field(FIELD_WANTED, u32(state.wanted));
   save_memory();
-  chain_fields[address(FIELD_HISTORY_COUNT)] = history_count;
-  chain_fields[address(FIELD_VERSION)] = dispatch.version;
+  set_field(FIELD_HISTORY_COUNT, history_count);
+  set_field(FIELD_VERSION, dispatch.version);
 }
 
 fn rate(state: ptr<function, State>) {
@@ -104,7 +108,6 @@ fn trace(slot: u32, row: u32, state: State, log_weight: f32) {
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
   chain_index = dispatch.begin + id.x;
-  chain_stride = dispatch.chains;
   if (chain_index >= dispatch.end) {
     return;
   }
@@ -175,10 +178,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   }
 
   save_state(current);
-  chain_fields[address(FIELD_ACCEPTED)] += counts.x;
-  chain_fields[address(FIELD_INVALID)] += counts.y;
-  chain_fields[address(FIELD_SKIPPED)] += counts.z;
+  set_field(FIELD_ACCEPTED, field(FIELD_ACCEPTED) + counts.x);
+  set_field(FIELD_INVALID, field(FIELD_INVALID) + counts.y);
+  set_field(FIELD_SKIPPED, field(FIELD_SKIPPED) + counts.z);
   // The proof of work: the host checks this for every chain, and a gap in one dispatch spoils all that follow.
   let whole = field(FIELD_ITERATION) == job.first_iteration && loops_still_run(job.three);
-  chain_fields[address(FIELD_ITERATION)] = select(CUT_SHORT, iteration, whole);
+  set_field(FIELD_ITERATION, select(CUT_SHORT, iteration, whole));
 }

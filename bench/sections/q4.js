@@ -6,17 +6,21 @@ export const q4 = {
   contenders({ sized }) {
     // q4 grows dearer as its list fills, so both run for the paper's full length.
     const run = { start: "exact", iterations: sized(3000, 100) };
-    const pair = (engine, chains) => {
-      const entry = (name, sampler) =>
+    // Few chains would make a q3 step dear, and so flatter q4.
+    const pair = (engine, many, few) => {
+      const entry = (name, sampler, chains) =>
         stepper(
           `${name}, ${engine.toUpperCase()} engine`,
           "experiment",
           { ...run, engine, sampler, chains },
           `${engine}Q3`,
         );
-      return { [`${engine}Q3`]: entry("q3", "mode-list"), [`${engine}Q4`]: entry("q4", "mode-list-repel") };
+      return { [`${engine}Q3`]: entry("q3", "mode-list", many), [`${engine}Q4`]: entry("q4", "mode-list-repel", few) };
     };
-    return { ...pair("gpu", 1024), ...pair("cpu", 512) };
+    return {
+      ...pair("gpu", sized(20_000, 1024), sized(4096, 1024)),
+      ...pair("cpu", sized(4000, 512), sized(1024, 512)),
+    };
   },
   findings({ gpuQ3, gpuQ4, cpuQ3, cpuQ4 }) {
     const bounds = { atMost: true, must: 15, aim: 5 };

@@ -32,7 +32,7 @@ fn low_cell(point: Point, shift: f32) -> vec2i {
 }
 
 fn low_bucket(cell: vec2i) -> u32 {
-  return LOW_BUCKETS_AT + (u32(cell.x + 37 * cell.y) & (LOW_BUCKETS - 1u));
+  return LOW_BUCKETS_AT + (u32(cell.x + 45 * cell.y) & (LOW_BUCKETS - 1u));
 }
 
 struct Survey {
@@ -44,24 +44,44 @@ struct Survey {
   crowd: u32,
 }
 
+// One point is drawn, rated and then most often learnt from, so the last survey is kept until the list changes.
+var<private> last_survey: Survey;
+var<private> last_surveyed: Point;
+var<private> last_survey_holds: bool;
+
 fn survey_lows(point: Point) -> Survey {
+  if (!last_survey_holds || squared_distance(point, last_surveyed) > 0.0) {
+    last_survey = walk_buckets(point);
+    last_surveyed = point;
+    last_survey_holds = true;
+  }
+  return last_survey;
+}
+
+// The next link of the first walk that has one.
+fn take_link(waiting: ptr<function, vec4u>, next: u32) -> u32 {
+  var link = next;
+  for (var corner = 0u; corner < LOW_CORNERS; corner++) { // unroll
+    let take = link == 0u;
+    link = select(link, (*waiting)[corner], take);
+    (*waiting)[corner] = select((*waiting)[corner], 0u, take);
+  }
+  return link;
+}
+
+fn walk_buckets(point: Point) -> Survey {
   let cell = low_cell(point, LOW_SPACING);
   var waiting = vec4u();
   for (var corner = 0u; corner < LOW_CORNERS; corner++) { // unroll
     waiting[corner] = u32(fetch(low_bucket(cell + vec2i(i32(corner & 1u), i32(corner >> 1u)))));
   }
   var survey: Survey;
-  var link = 0u;
+  var link = take_link(&waiting, 0u);
   // One loop walks all four buckets, so that a group of threads waits for its longest walk only once.
+  if (link == 0u) {
+    return survey;
+  }
   loop {
-    for (var corner = 0u; corner < LOW_CORNERS; corner++) { // unroll
-      let take = link == 0u;
-      link = select(link, waiting[corner], take);
-      waiting[corner] = select(waiting[corner], 0u, take);
-    }
-    if (link == 0u) {
-      break;
-    }
     let entry = low_point(link);
     let square = squared_distance(point, entry);
     if (square < LOW_SPACING * LOW_SPACING) {
@@ -75,7 +95,10 @@ fn survey_lows(point: Point) -> Survey {
         survey.crowd++;
       }
     }
-    link = u32(fetch(low_entry_at(link)));
+    link = take_link(&waiting, u32(fetch(low_entry_at(link))));
+    if (link == 0u) {
+      break;
+    }
   }
   return survey;
 }
@@ -89,6 +112,7 @@ fn unlink_low(link: u32) {
 }
 
 fn set_low_rank(link: u32, rank: f32) {
+  last_survey_holds = false;
   var least = rank;
   for (var node = LOW_CAPACITY + link - 1u; node > 0u; node >>= 1u) {
     store(node, least);

@@ -21,11 +21,13 @@ fn kept_share(point: Point) -> f32 {
 fn proposal_draw(uniforms: vec3f) -> Point {
   let normals = normal_point(uniforms.xy);
   let share = base_share();
+  var point = base_point(normals, uniforms.xy);
   if (uniforms.z >= share) {
-    return shifted(choose_mode((uniforms.z - share) / (1.0 - share)), MODE_SCALE, normals);
+    point = shifted(choose_mode((uniforms.z - share) / (1.0 - share)), MODE_SCALE, normals);
   }
-  let point = base_point(normals, uniforms.xy);
-  refused = uniforms.z >= share * kept_share(point);
+  // Every thread surveys here, in step, and the density then finds the survey done.
+  let kept = kept_share(point);
+  refused = uniforms.z < share && uniforms.z >= share * kept;
   return point;
 }
 
@@ -37,6 +39,7 @@ fn proposal_log_density(point: Point) -> f32 {
 }
 
 fn proposal_learn(point: Point, log_f: f32) {
+  _ = modes_log_density_beside(0.0, 0.0, point);
   if (modes_want(point, log_f)) {
     insert_mode(point, log_f);
   }
@@ -46,6 +49,8 @@ fn proposal_learn(point: Point, log_f: f32) {
     let shortfall = 1.0 - exp(log_base_odds()) * kept_share(base_draw(random4().xy));
     remember(ODDS_AT, min(log_base_odds() + STEERING_GAIN * shortfall, log(HIGHEST_CEILING * BASE_WEIGHT)));
   }
+  // What is kept must not depend on where a dispatch ends.
+  last_survey_holds = false;
 }
 
 fn proposal_prepare() {

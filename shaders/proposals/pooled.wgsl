@@ -15,10 +15,13 @@ fn mixture_end() -> u32 {
 // The lower triangle packed at `at`, times a vector.
 fn triangle_times(at: u32, vector: Point) -> Point {
   var product: Point;
-  for (var i = 0u; i < DIMENSION; i++) { // unroll up to 32
-    for (var j = 0u; j < DIMENSION; j++) { // unroll up to 32
+  // A driver would write out a loop that it could count, and then take a minute to compile it in 32 dimensions.
+  for (var column = at; column < at + DIMENSION; column++) {
+    let j = column - at;
+    let factor = vector[j];
+    for (var i = 0u; i < DIMENSION; i++) { // unroll
       if (j <= i) {
-        product[i] += shared_values[at + i * (i + 1u) / 2u + j] * vector[j];
+        product[i] += shared_values[column + i * (i + 1u) / 2u] * factor;
       }
     }
   }

@@ -89,10 +89,12 @@ export interface Share {
   traced: number[];
 }
 
-export function splitChains({ chains, traced }: EngineSettings, parts: number): Share[] {
+/** Each share starts at a multiple of `grain`. */
+export function splitChains({ chains, traced }: EngineSettings, parts: number, grain = 1): Share[] {
+  const edge = (part: number): number =>
+    Math.min(chains, Math.floor((part * Math.ceil(chains / grain)) / parts) * grain);
   return Array.from({ length: parts }, (_, part) => {
-    const first = Math.floor((part * chains) / parts);
-    const end = Math.floor(((part + 1) * chains) / parts);
+    const [first, end] = [edge(part), edge(part + 1)];
     const inside = traced.filter((chain) => chain >= first && chain < end);
     return { first, count: end - first, traced: inside.map((chain) => chain - first) };
   });
@@ -117,10 +119,10 @@ export function joinEvaluations(parts: Evaluations[]): Evaluations {
 }
 
 /** Joins tables of `rows` rows side by side. */
-export function joinRows<T extends Float64Array | Uint32Array>(tables: T[], rows: number): T {
+function joinRows(tables: Float64Array[], rows: number): Float64Array {
   if (tables.length === 1) return tables[0];
   const length = tables.reduce((sum, table) => sum + table.length, 0);
-  const joined = new (tables[0].constructor as new (length: number) => T)(length);
+  const joined = new Float64Array(length);
   for (let row = 0, at = 0; row < rows; row++) {
     for (const table of tables) {
       const width = table.length / rows;

@@ -22,7 +22,7 @@ export class Regression {
   add(row: Float64Array, memory: Float64Array): void {
     for (let f = 0; f < this.features; f++) {
       const at = this.at + f * this.width;
-      const length = Math.sqrt(memory[at + f] ** 2 + row[f] ** 2);
+      const length = Math.sqrt(memory[at + f] * memory[at + f] + row[f] * row[f]);
       if (length === 0) continue;
       const cosine = memory[at + f] / length;
       const sine = row[f] / length;

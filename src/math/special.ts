@@ -67,10 +67,10 @@ export function logSumExp(a: number | ArrayLike<number>, b?: number, surplus?: n
 const negligible = -37;
 
 function logAddExp(a: number, b: number): number {
-  if (a === b) return a + Math.LN2;
-  const largest = Math.max(a, b);
-  const gap = -Math.abs(a - b);
-  return gap < negligible ? largest : largest + Math.log1p(Math.exp(gap));
+  const gap = b - a;
+  if (gap < negligible) return a;
+  if (gap > -negligible) return b;
+  return a === b ? a + Math.LN2 : Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(gap)));
 }
 
 function logSumExpOfArray(terms: ArrayLike<number>): number {

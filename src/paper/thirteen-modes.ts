@@ -12,7 +12,9 @@ function regionOf(x: number[]): number {
   let nearest = 0;
   let least = Infinity;
   for (let mode = 0; mode < means.length; mode++) {
-    const square = (x[0] - flatMeans[2 * mode]) ** 2 + (x[1] - flatMeans[2 * mode + 1]) ** 2;
+    const across = x[0] - flatMeans[2 * mode];
+    const along = x[1] - flatMeans[2 * mode + 1];
+    const square = across * across + along * along;
     if (square < least) {
       least = square;
       nearest = mode;
@@ -33,8 +35,14 @@ export const thirteenModes: Example = {
     parameters: { x: { size: 2, search: [-1.5, 1.5] } },
     data: { means, sd },
     logDensity({ x }, { means, sd }, { logSumExp }) {
-      const terms = means.map((mean: number[]) => ((x[0] - mean[0]) ** 2 + (x[1] - mean[1]) ** 2) * (-0.5 / (sd * sd)));
-      return logSumExp(terms) - Math.log(means.length * 2 * Math.PI * sd * sd);
+      const curvature = -0.5 / (sd * sd);
+      let total = -Infinity;
+      for (let k = 0; k < means.length; k++) {
+        const across = x[0] - means[k][0];
+        const along = x[1] - means[k][1];
+        total = logSumExp(total, curvature * (across * across + along * along));
+      }
+      return total - Math.log(means.length * 2 * Math.PI * sd * sd);
     },
     regions: { probabilities: Array(4 * means.length).fill(1 / (4 * means.length)), indexOf: ({ x }) => regionOf(x) },
     modeOf: ({ x }) => regionOf(x) >> 2,

@@ -1,5 +1,5 @@
 import { shaders } from "../generated/shaders.js";
-import { logSumExp } from "../math/special.js";
+import { logSumExp, square } from "../math/special.js";
 import type { Base } from "./base.js";
 import type { Proposal } from "./proposal.js";
 
@@ -15,7 +15,7 @@ export function withDefensiveShare(proposal: Proposal, share: number, base: Base
   function logHeavy(point: Float64Array): number {
     let total = logPeak;
     for (let i = 0; i < point.length; i++) {
-      if (!uniform[i]) total -= Math.log1p(((point[i] - center[i]) / scale[i]) ** 2);
+      if (!uniform[i]) total -= Math.log1p(square((point[i] - center[i]) / scale[i]));
     }
     return total;
   }

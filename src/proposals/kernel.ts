@@ -37,7 +37,10 @@ export const kernel: Sampler = {
       let nearest = Infinity;
       for (let slot = 0; slot < history.length; slot++) {
         let square = memory[slot * slotWords + weightAt] > 0 ? 0 : Infinity;
-        for (let i = 0; i < dimension; i++) square += ((point[i] - history.coordinate(slot, i)) / scale[i]) ** 2;
+        for (let i = 0; i < dimension; i++) {
+          const offset = (point[i] - history.coordinate(slot, i)) / scale[i];
+          square += offset * offset;
+        }
         squares[slot] = square;
         nearest = Math.min(nearest, square);
       }

@@ -33,7 +33,7 @@ export class LowList {
     /** ε2 */
     private readonly spacing: number,
   ) {
-    this.buckets = 2 ** Math.ceil(Math.log2(Math.max(capacity, 64)));
+    this.buckets = 2 ** Math.ceil(Math.log2(Math.max(2 * capacity, 64)));
     this.bucketsAt = at + 2 * capacity;
     this.slotsAt = this.bucketsAt + this.buckets;
     this.stride = dimension + 1;
@@ -54,7 +54,10 @@ export class LowList {
       for (; link > 0; link = memory[this.slotsAt + (link - 1) * this.stride] | 0) {
         const slot = link - 1;
         let square = 0;
-        for (let i = 0; i < dimension; i++) square += (point[i] - memory[this.pointAt(slot) + i]) ** 2;
+        for (let i = 0; i < dimension; i++) {
+          const offset = point[i] - memory[this.pointAt(slot) + i];
+          square += offset * offset;
+        }
         if (square >= spacing * spacing) continue;
         if (best < 0 || memory[ranksAt + slot] > memory[ranksAt + best]) best = slot;
         if (square < (spacing * spacing) / 4) crowded.push(slot);
@@ -113,7 +116,7 @@ export class LowList {
 
   /** Neighbouring cells never share a bucket, so no entry is met twice. */
   private bucket(column: number, row: number): number {
-    return this.bucketsAt + ((column + 37 * row) & (this.buckets - 1));
+    return this.bucketsAt + ((column + 45 * row) & (this.buckets - 1));
   }
 
   private bucketOf(slot: number, memory: Float64Array): number {

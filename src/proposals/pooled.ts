@@ -24,7 +24,7 @@ export const pooled: Sampler = {
         sources: [shaders["proposals/pooled"]],
         constants: { TRIANGLE: { u32: triangleSize(dimension) } },
         memory: 0,
-        loopIterations: dimension > 32 ? 8 * dimension ** 2 : 128,
+        loopIterations: 30 * (dimension + 1),
         operations: 500 + 200 * triangleSize(dimension),
       },
     };

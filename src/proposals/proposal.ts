@@ -48,6 +48,8 @@ export type ShaderConstant = { u32: number } | number | boolean | readonly numbe
 export interface GpuProposal {
   /** WGSL that defines the `proposal_` functions which shaders/step.wgsl calls. */
   sources: string[];
+  /** WGSL that those call, in one form for memory held in registers and one for memory in a buffer. */
+  forms?: { inRegisters: string; inBuffer: string };
   constants: Record<string, ShaderConstant>;
   /** Words of memory reached by `recall` and `remember`, which are held in registers when they are few. */
   memory: number;

@@ -1,6 +1,7 @@
 import { InputError } from "../errors.js";
 import { shaders } from "../generated/shaders.js";
 import { Regression } from "../math/regression.js";
+import { square } from "../math/special.js";
 import { positiveNumber, wholeNumber } from "../validate.js";
 import { Base } from "./base.js";
 import { evaluateFeatures, parseFeatures } from "./features.js";
@@ -42,7 +43,7 @@ export const surrogate: Sampler = {
       evaluateFeatures(monomials, point, base, row);
       let total = 0;
       for (let k = 0; k < observed.length; k++) {
-        total -= curvatures[k] * (regression.predict(row, k, memory) - observed[k]) ** 2;
+        total -= curvatures[k] * square(regression.predict(row, k, memory) - observed[k]);
       }
       return total;
     };

@@ -15,8 +15,8 @@ import type { Proposal } from "../proposals/proposal.js";
 import type { Pool, PoolState } from "./pool.js";
 import type { Starts } from "./start.js";
 
-/** Milliseconds between looks at the abort signal. */
-const responsiveness = 700;
+/** Milliseconds between looks at the abort signal. Each call loads and reads back every chain, so many get longer. */
+const responsiveness = (chains: number): number => 700 + chains / 200;
 const mostTraceNumbers = 2 ** 22;
 const nothingShared: Shared = { version: 1, values: new Float64Array() };
 
@@ -55,8 +55,10 @@ export class Chains {
   private nextGuard = 1;
 
   constructor(readonly parts: ChainsParts) {
-    const { cost, settings } = parts;
-    this.stepsAtOnce = cost === undefined ? Infinity : Math.max(1, Math.floor(1e9 / (cost + 100) / settings.chains));
+    const { cost, settings, backend } = parts;
+    const nanoseconds = 1e6 * responsiveness(settings.chains) * (backend.info.kind === "gpu" ? 8 : 1);
+    this.stepsAtOnce =
+      cost === undefined ? Infinity : Math.max(1, Math.floor(nanoseconds / (cost + 100) / settings.chains));
   }
 
   async start(starts: Starts, earlierEvaluations: number): Promise<void> {
@@ -105,7 +107,7 @@ export class Chains {
       const taken = Math.ceil(wanted / Math.ceil(wanted / Math.min(wanted, this.stepsAtOnce, mostTraced)));
       const began = performance.now();
       const batch = await engine.advance(iteration, taken, pool?.shared ?? nothingShared);
-      const fitting = Math.floor((taken * responsiveness) / Math.max(performance.now() - began, 0.1));
+      const fitting = Math.floor((taken * responsiveness(settings.chains)) / Math.max(performance.now() - began, 0.1));
       this.stepsAtOnce = Math.max(1, Math.min(fitting, 8 * this.stepsAtOnce), Math.floor(this.stepsAtOnce / 2));
       this.state = { ...this.state, iteration: iteration + taken, tally: batch.tally, states: batch.states };
       this.check(batch);

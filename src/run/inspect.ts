@@ -1,13 +1,13 @@
 import { type CompiledTarget, compileTarget } from "../compile/index.js";
 import { GpuUnsuitableError, InputError } from "../errors.js";
-import { type ModelMath, math } from "../math/index.js";
+import { math } from "../math/index.js";
 import { keyOfSeed, Random, streams } from "../math/random.js";
 import { valueReader } from "../model/layout.js";
 import type { PreparedModel } from "../model/prepare.js";
 import { Target } from "../model/target.js";
-import { show, suggestion } from "../validate.js";
+import { isList, isRecord, show, suggestion } from "../validate.js";
 import { SearchPoints } from "./search/starts.js";
-import { watchData } from "./watch-data.js";
+import { noticingMissing, traceData, watchData } from "./watch-data.js";
 
 /** What a few trial evaluations and the compiler tell of a synchronous model. None of it depends on seed or clock. */
 export interface Inspection {
@@ -38,56 +38,62 @@ export function inspectModel(model: PreparedModel): Inspection {
     if (!hasJavaScript(model)) throw new InputError(error.message);
     compiled = error;
   }
-  // The compiler also sees loops that touch neither data nor the math argument.
+  // The compiler also sees loops that touch no data.
   const compiledCost = compiled instanceof Error ? 0 : compiled.operations / 2;
-  return { ...trials, cost: 50 + 20 * model.layout.dimension + Math.max(trials.cost, compiledCost), compiled };
+  const suspicion = trials.samples.length > 0 && trials.samples.every(Number.isNaN) ? suspect(model) : undefined;
+  return {
+    ...trials,
+    suspicion,
+    cost: 50 + 20 * model.layout.dimension + Math.max(trials.cost, compiledCost),
+    compiled,
+  };
 }
 
-function tryModel(model: PreparedModel): Omit<Inspection, "compiled"> {
-  let work = 0;
+function trialPoints({ layout }: PreparedModel): SearchPoints {
+  return new SearchPoints(layout, new Random(keyOfSeed(""), streams.probe));
+}
+
+function numbersIn(value: unknown): number {
+  if (!isList(value)) return 1;
+  return typeof value[0] === "object"
+    ? [...value].reduce((sum: number, entry) => sum + (isRecord(entry) ? 3 : numbersIn(entry)), 0)
+    : value.length;
+}
+
+function tryModel(model: PreparedModel): Pick<Inspection, "cost" | "samples"> {
+  let cost = 0;
+  const data = watchData(model, (value) => {
+    cost += 12 * numbersIn(value);
+  });
+  const read = valueReader(model.layout);
+  const watchedRead: typeof read = (values) => refusingUnknown(read(values), "The model has no parameter");
+  const target = new Target(
+    { ...model, data },
+    "unconstrained",
+    refusingUnknown(math, "math has no function"),
+    watchedRead,
+  );
+  const points = trialPoints(model);
+  const samples: number[] = [];
+  while (samples.length < mostTrials && samples.filter(Number.isFinite).length < 3)
+    samples.push(target.logDensity(points.draw(1, 0)));
+  return { cost, samples };
+}
+
+function refusingUnknown<T extends object>(known: T, complaint: string): T {
+  return noticingMissing(Object.getOwnPropertyDescriptors(known), (key) => {
+    const names = Object.keys(known);
+    throw new InputError(`${complaint} named ${show(key)}. ${suggestion(key, names)}There are: ${names.join(", ")}.`);
+  });
+}
+
+function suspect(model: PreparedModel): string | undefined {
   let suspicion: string | undefined;
-  const data = watchData(model, (path, value) => {
-    work += 2;
+  const data = traceData(model, (path, value) => {
     if (value === undefined) suspicion ??= `It reads ${path}, which does not exist; arrays count from 0.`;
     else if (typeof value === "string" || Number.isNaN(value))
       suspicion ??= `It reads ${path}, which is ${show(value)}.`;
   });
-  const functions = refusingUnknown(math, "math has no function", () => {
-    work += 10;
-  });
-  const read = valueReader(model.layout);
-  const watchedRead: typeof read = (values) => refusingUnknown(read(values), "The model has no parameter");
-  const target = new Target({ ...model, data }, "unconstrained", functions as ModelMath, watchedRead);
-  const points = new SearchPoints(model.layout, new Random(keyOfSeed(""), streams.probe));
-  const samples: number[] = [];
-  let cost = 0;
-  for (let trial = 0; trial < mostTrials && samples.filter(Number.isFinite).length < (cost > 1e5 ? 1 : 3); trial++) {
-    work = 0;
-    samples.push(target.logDensity(points.draw(1, 0)));
-    cost = Math.max(cost, work);
-  }
-  return { cost, samples, suspicion };
-}
-
-/** A copy that throws when a name it lacks is read, and calls `onCall` whenever one of its functions is called. */
-function refusingUnknown<T extends object>(known: T, complaint: string, onCall?: () => void): T {
-  return new Proxy(
-    { ...known },
-    {
-      get(copy, key) {
-        const value = Reflect.get(copy, key);
-        if (value === undefined && typeof key === "string" && key !== "toJSON" && key !== "then") {
-          const names = Object.keys(known);
-          throw new InputError(
-            `${complaint} named ${show(key)}. ${suggestion(key, names)}There are: ${names.join(", ")}.`,
-          );
-        }
-        if (!onCall || typeof value !== "function") return value;
-        return (...args: unknown[]) => {
-          onCall();
-          return Reflect.apply(value, undefined, args);
-        };
-      },
-    },
-  );
+  new Target({ ...model, data }, "unconstrained").logDensity(trialPoints(model).draw(1, 0));
+  return suspicion;
 }

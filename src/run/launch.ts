@@ -1,5 +1,6 @@
 import { Rings } from "../engines/cpu/ring.js";
 import type { Backend } from "../engines/engine.js";
+import { mostRegisters } from "../engines/gpu/kernels.js";
 import { Random, streams } from "../math/random.js";
 import { Target } from "../model/target.js";
 import { Base } from "../proposals/base.js";
@@ -23,7 +24,11 @@ export interface Launch {
 /** Opens an engine for a plan, and starts or restores its chains. */
 export async function launch(plan: Plan, { placement, iterations, signal, saved }: Launch): Promise<Chains> {
   const { model, inspection, space, proposal, settings } = plan;
-  const backend = await openBackend({ model, inspection, space, placement, proposal });
+  const isLongList = proposal.gpu?.forms && proposal.gpu.memory > mostRegisters;
+  const avoidSoftware = isLongList
+    ? "A mode list this large runs faster on the CPU engine than on a software adapter."
+    : undefined;
+  const backend = await openBackend({ model, inspection, space, placement, proposal, avoidSoftware });
   let chains: Chains | undefined;
   try {
     backend.checkRoom(settings, proposal);

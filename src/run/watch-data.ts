@@ -1,9 +1,9 @@
 import type { AnyNode } from "acorn";
 import { descendants, parseFunction } from "../compile/source.js";
 import { InputError } from "../errors.js";
-import type { PreparedModel } from "../model/prepare.js";
+import { type PreparedModel, splitData } from "../model/prepare.js";
 import type { Data } from "../model/types.js";
-import { isList, isRecord, show, suggestion } from "../validate.js";
+import { isList, show, suggestion } from "../validate.js";
 
 /** Keys that the model's functions give a default to, or test for, and so can do without. */
 function optionalKeys(model: PreparedModel): Set<unknown> {
@@ -40,40 +40,66 @@ function checkEntry(value: unknown, path: () => string): void {
 }
 
 /**
- * The model's data behind a guard that refuses a missing or malformed entry at the moment it is read, since a loop up
- * to a missing `N` would otherwise just not run. With `onRead`, it also reports each read of an array's elements.
+ * A copy that calls `onMissing` when a name it lacks is read. Only its prototype is a proxy: a function that has once read
+ * through one runs several times slower for good.
  */
-export function watchData(model: PreparedModel, onRead?: (path: string, value: unknown) => void): Data {
-  const checked = new Set<string>();
-  const follow = (value: unknown, path: string): unknown => {
-    if (!onRead || !(Array.isArray(value) || isRecord(value)) || Object.isFrozen(value)) return value;
-    if (!Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype) return value;
-    return new Proxy(value, {
-      get(list, key) {
-        const entry = Reflect.get(list, key);
-        if (typeof key !== "string" || !/^-?\d/.test(key)) return entry;
-        onRead(`${path}[${key}]`, entry);
-        return follow(entry, `${path}[${key}]`);
+export function noticingMissing<T extends object>(
+  descriptors: PropertyDescriptorMap,
+  onMissing: (key: string) => void,
+): T {
+  const fallback = new Proxy(
+    {},
+    {
+      get(plain, key) {
+        if (typeof key === "string" && !(key in plain) && key !== "toJSON" && key !== "then") onMissing(key);
+        return Reflect.get(plain, key);
       },
-    });
+    },
+  );
+  return Object.create(fallback, descriptors);
+}
+
+/**
+ * The model's data behind a guard that refuses a missing or malformed entry at the moment it is read, since a loop up
+ * to a missing `N` would otherwise just not run. `onFirstRead` sees each entry that the model uses.
+ */
+export function watchData(model: PreparedModel, onFirstRead?: (value: unknown) => void): Data {
+  const read = new Set<string>();
+  const refuseUnlessOptional = (key: string): void => {
+    if (!read.has(key) && !optionalKeys(model).has(key)) throw missingData(key, model.data);
+    read.add(key);
   };
-  // The stand-in target lets the guard answer for frozen data too.
-  return new Proxy({} as Data, {
-    has: (_, key) => key in model.data,
-    ownKeys: () => Reflect.ownKeys(model.data),
-    getOwnPropertyDescriptor(_, key) {
-      const descriptor = Object.getOwnPropertyDescriptor(model.data, key);
-      return descriptor && { ...descriptor, configurable: true };
-    },
-    get(_, key) {
-      const value = Reflect.get(model.data, key);
-      if (typeof key !== "string" || key === "toJSON" || key === "then") return value;
-      if (value === undefined && !optionalKeys(model).has(key)) throw missingData(key, model.data);
-      if (isList(value) && !checked.has(key)) checkEntry(value, () => `data.${key}`);
-      checked.add(key);
-      return follow(value, `data.${key}`);
-    },
+  const guarded = Object.entries(Object.getOwnPropertyDescriptors(model.data)).map(([key, { enumerable }]) => {
+    const get = (): unknown => {
+      const value = model.data[key];
+      if (read.has(key)) return value;
+      if (value === undefined) refuseUnlessOptional(key);
+      if (isList(value)) checkEntry(value, () => `data.${key}`);
+      read.add(key);
+      onFirstRead?.(value);
+      return value;
+    };
+    return [key, { get, enumerable }];
   });
+  return noticingMissing(Object.fromEntries(guarded), refuseUnlessOptional);
+}
+
+/** The data with `onRead` called at each read of an array's element. It slows the model for good, so it is for post-mortems. */
+export function traceData({ data }: PreparedModel, onRead: (path: string, value: unknown) => void): Data {
+  const follow = (value: unknown, path: string): unknown =>
+    Array.isArray(value)
+      ? new Proxy([...value], {
+          get(list, key) {
+            const entry = Reflect.get(list, key);
+            if (typeof key !== "string" || !/^-?\d/.test(key)) return entry;
+            onRead(`${path}[${key}]`, entry);
+            return follow(entry, `${path}[${key}]`);
+          },
+        })
+      : value;
+  return Object.fromEntries(
+    Object.entries(splitData(data).readable).map(([key, value]) => [key, follow(value, `data.${key}`)]),
+  );
 }
 
 function missingData(key: string, data: Data): InputError {

@@ -16,7 +16,7 @@ import {
 } from "../engine.js";
 import { tooManyChains } from "../memory.js";
 import type { GpuEvaluator } from "./evaluator.js";
-import { type ChainShape, chainShape, storedBuffers } from "./fields.js";
+import { type ChainShape, chainShape, inWholeTiles, storedBuffers, tile } from "./fields.js";
 import { stepKernel, workgroupSize } from "./kernels.js";
 import type { Pace } from "./pace.js";
 import { Part } from "./part.js";
@@ -61,7 +61,11 @@ export class GpuEngine implements Engine {
     const rowWords = traceWidth(shape.dimension);
     const widest = 4 * Math.max(rowWords, ...Object.values(shape.words));
     const limit = Math.min(largestBuffer, session.largestBinding);
-    const shares = splitChains(settings, Math.ceil(chains / Math.max(1, Math.floor(limit / widest))));
+    const shares = splitChains(
+      settings,
+      Math.ceil(chains / tile / Math.max(1, Math.floor(limit / widest / tile))),
+      tile,
+    );
     const fitting = Math.floor(Math.min(traceBytes, limit) / (4 * rowWords * traced.length));
     this.traceRows = traced.length > 0 ? Math.max(1, Math.min(fitting, 4096)) : 0;
     const features = {
@@ -126,7 +130,7 @@ export class GpuEngine implements Engine {
         const threads = pace.threadsFor(steps, share.count - begin);
         const began = performance.now();
         // In the order of `Dispatch` in shaders/chain.wgsl.
-        const chains = [settings.firstChain + share.first, share.count, begin, begin + threads];
+        const chains = [settings.firstChain + share.first, begin, begin + threads];
         const iterations = [from, from + steps, this.runLength(from, steps), shared.version, keepHistoryFrom, first];
         session.write(job, 0, Uint32Array.of(...settings.key, ...chains, ...iterations, share.traced.length, 3));
         session.dispatch(this.kernel, bound, Math.ceil(threads / workgroupSize));
@@ -146,7 +150,7 @@ export class GpuEngine implements Engine {
     const { gpu } = this.proposal;
     if (gpu?.memory === 0 && !this.proposal.readsHistory) return steps;
     if (!gpu?.learnsRarely || this.evaluator.target.operations > 2000) return 1;
-    return Math.max(1, Math.min(12, Math.round(Math.sqrt(iteration + steps / 2) / 4)));
+    return Math.max(1, Math.min(10, Math.round(Math.sqrt(iteration + steps / 2) / 3)));
   }
 
   async read(first: number, count: number): Promise<ChainRecord[]> {
@@ -156,14 +160,14 @@ export class GpuEngine implements Engine {
   async snapshot(): Promise<Snapshot> {
     const { chains } = this.settings;
     const snapshot = Object.fromEntries(
-      storedBuffers.map((name) => [name, new Uint32Array(chains * this.shape.words[name])]),
+      storedBuffers.map((name) => [name, new Uint32Array(inWholeTiles(chains) * this.shape.words[name])]),
     );
-    await this.eachPart((part) => part.saveInto(snapshot, chains));
+    await this.eachPart((part) => part.saveInto(snapshot));
     return snapshot;
   }
 
   async restore(snapshot: Snapshot): Promise<void> {
-    await this.eachPart((part) => part.loadFrom(snapshot, this.settings.chains));
+    await this.eachPart((part) => part.loadFrom(snapshot));
   }
 
   dispose(): void {

@@ -1,6 +1,14 @@
 import type { GpuProposal } from "../../proposals/proposal.js";
 
-/** The 32-bit fields of a chain. Those before `logQ` are read back after every batch. */
+/** Chains are stored in tiles of this many: the first word of each, then the second of each, and so on. */
+export const tile = 32;
+
+export const inWholeTiles = (chains: number): number => Math.ceil(chains / tile) * tile;
+
+/** Where a chain's first word lies, in a buffer of `words` a chain. Its others follow a tile apart. */
+export const tiledAt = (chain: number, words: number): number => (chain - (chain % tile)) * words + (chain % tile);
+
+/** The 32-bit fields of a chain. */
 export function chainFields(dimension: number, outputs: number) {
   const hidden = 5 + dimension;
   return {

@@ -4,14 +4,14 @@ import type { Layout } from "../../model/layout.js";
 import type { Space } from "../../model/space.js";
 import type { GpuProposal, Proposal } from "../../proposals/proposal.js";
 import { type Gpu, isSlowerThanCpu } from "./adapter.js";
-import type { Fields } from "./fields.js";
+import { type Fields, tile } from "./fields.js";
 import { spaceSource } from "./space-source.js";
 import { assemble, type Constants } from "./wgsl.js";
 
 export const workgroupSize = 64;
 
 /** Memory up to this size is copied to private variables, and the loops over it are written out. */
-const mostRegisters = 180;
+export const mostRegisters = 260;
 
 export interface GpuTarget extends CompiledTarget {
   layout: Layout;
@@ -56,6 +56,7 @@ export function stepKernel(
   const { constants, sources } = targetParts(target);
   const inRegisters = holdsMemoryInRegisters(gpu, adapter);
   const storage = [shaders.chain, shaders[inRegisters ? "memory-in-registers" : "memory-in-buffer"]];
+  const form = gpu.forms ? [inRegisters ? gpu.forms.inRegisters : gpu.forms.inBuffer] : [];
   const fieldConstants = Object.entries(fields).map(([name, u32]) => [
     `FIELD_${name.replace(/[A-Z]/g, "_$&").toUpperCase()}`,
     { u32 },
@@ -66,6 +67,8 @@ export function stepKernel(
       ...Object.fromEntries(fieldConstants),
       ...gpu.constants,
       ROUND_GROUPS: { u32: 3 },
+      TILE: { u32: tile },
+      MEMORY: { u32: gpu.memory },
       REGISTERS: { u32: inRegisters ? gpu.memory : 0 },
       BULK: { u32: gpu.bulk ?? 0 },
       HISTORY: { u32: history },
@@ -73,6 +76,14 @@ export function stepKernel(
       LOCAL_SHARE: proposal.localShare,
       TRACING: tracing,
     },
-    [...sources, shaders.random, ...storage, ...gpu.sources, ...defaults(gpu.sources.join("\n")), shaders.step],
+    [
+      ...sources,
+      shaders.random,
+      ...storage,
+      ...form,
+      ...gpu.sources,
+      ...defaults(gpu.sources.join("\n")),
+      shaders.step,
+    ],
   );
 }

@@ -1,11 +1,19 @@
 import { type Batch, type ChainRecord, type Evaluations, type Share, type Snapshot, traceWidth } from "../engine.js";
-import { type ChainShape, fromGpuLog, type StoredBuffer, storedBuffers } from "./fields.js";
+import {
+  type ChainShape,
+  fromGpuLog,
+  inWholeTiles,
+  type StoredBuffer,
+  storedBuffers,
+  tile,
+  tiledAt,
+} from "./fields.js";
 import { CutShortError, type Session } from "./session.js";
 
 const untraced = 0xffffffff;
 const asFloats = (words: Uint32Array): Float32Array => new Float32Array(words.buffer, words.byteOffset, words.length);
 
-/** The buffers of as many chains as one binding can hold. */
+/** The buffers of as many chains as one binding can hold. Its first chain is the first of a tile. */
 export class Part {
   readonly buffers: Record<StoredBuffer | "trace", GPUBuffer>;
 
@@ -15,7 +23,7 @@ export class Part {
     readonly share: Share,
     traceRows: number,
   ) {
-    const stored = (name: StoredBuffer): GPUBuffer => session.storageBuffer(share.count * shape.words[name]);
+    const stored = (name: StoredBuffer): GPUBuffer => session.storageBuffer(this.wordsIn(name));
     this.buffers = {
       fields: stored("fields"),
       memory: stored("memory"),
@@ -25,6 +33,10 @@ export class Part {
     };
   }
 
+  private wordsIn(name: StoredBuffer): number {
+    return inWholeTiles(this.share.count) * this.shape.words[name];
+  }
+
   private get traceRowWords(): number {
     return this.share.traced.length * traceWidth(this.shape.dimension);
   }
@@ -32,29 +44,30 @@ export class Part {
   start(states: Float64Array, { logDensities, outputs }: Evaluations): void {
     const { fields, dimension, outputs: outputCount } = this.shape;
     const { first, count } = this.share;
-    const column = new Float32Array(count);
-    const writeColumn = (field: number, values: Float64Array, width: number, index: number): void => {
-      for (let chain = 0; chain < count; chain++) column[chain] = values[(first + chain) * width + index];
-      this.session.write(this.buffers.fields, field * count, column);
-    };
-    writeColumn(fields.logF, logDensities, 1, 0);
-    for (let i = 0; i < dimension; i++) writeColumn(fields.point + i, states, dimension, i);
-    for (let k = 0; k < outputCount; k++) writeColumn(fields.outputs + k, outputs, outputCount, k);
-    this.writeTraceSlots();
+    const words = new Uint32Array(this.wordsIn("fields"));
+    const floats = asFloats(words);
+    for (let chain = first; chain < first + count; chain++) {
+      const at = tiledAt(chain - first, fields.count);
+      floats[at + fields.logF * tile] = logDensities[chain];
+      for (let i = 0; i < dimension; i++) floats[at + (fields.point + i) * tile] = states[chain * dimension + i];
+      for (let k = 0; k < outputCount; k++) floats[at + (fields.outputs + k) * tile] = outputs[chain * outputCount + k];
+    }
+    this.writeFields(words);
   }
 
-  private writeTraceSlots(): void {
-    const slots = new Uint32Array(this.share.count).fill(untraced);
+  /** Trace slots are numbered within a part, so they are set anew whenever chains are put into one. */
+  private writeFields(words: Uint32Array): void {
+    const { fields } = this.shape;
+    const slotAt = (chain: number): number => tiledAt(chain, fields.count) + fields.traceSlot * tile;
+    for (let chain = 0; chain < this.share.count; chain++) words[slotAt(chain)] = untraced;
     this.share.traced.forEach((chain, slot) => {
-      slots[chain] = slot;
+      words[slotAt(chain)] = slot;
     });
-    this.session.write(this.buffers.fields, this.shape.fields.traceSlot * slots.length, slots);
+    this.session.write(this.buffers.fields, 0, words);
   }
 
   async readTrace(rows: number): Promise<Float64Array> {
-    const trace = Float64Array.from(
-      asFloats(await this.session.read(this.buffers.trace, 0, rows * this.traceRowWords)),
-    );
+    const trace = new Float64Array(asFloats(await this.session.read(this.buffers.trace, 0, rows * this.traceRowWords)));
     const width = traceWidth(this.shape.dimension);
     for (let at = width - 1; at < trace.length; at += width) trace[at] = fromGpuLog(trace[at]);
     return trace;
@@ -62,75 +75,81 @@ export class Part {
 
   /** Throws unless every chain proves that it reached `iteration` whole. */
   async readBatch(iteration: number, trace: Float64Array): Promise<Batch> {
-    const { fields, dimension } = this.shape;
-    const { count } = this.share;
-    const words = await this.session.read(this.buffers.fields, 0, fields.logQ * count);
-    const floats = asFloats(words);
-    const states = new Float64Array(count * dimension);
-    const sum = (field: number): number => {
-      let total = 0;
-      for (let at = field * count; at < (field + 1) * count; at++) total += words[at];
-      return total;
-    };
-    for (let chain = 0; chain < count; chain++) {
-      if (words[fields.iteration * count + chain] !== iteration) throw new CutShortError("A kernel was cut short.");
-      for (let i = 0; i < dimension; i++) states[chain * dimension + i] = floats[(fields.point + i) * count + chain];
-    }
-    return {
-      states,
-      logDensities: new Float64Array(floats.subarray(fields.logF * count, (fields.logF + 1) * count)),
-      tally: { accepted: sum(fields.accepted), invalid: sum(fields.invalid), skipped: sum(fields.skipped) },
+    return unpackBatch(
+      await this.session.read(this.buffers.fields, 0, this.wordsIn("fields")),
+      this.shape,
+      this.share.count,
+      iteration,
       trace,
-    };
+    );
   }
 
   async readChains(first: number, count: number): Promise<ChainRecord[]> {
     if (count === 0) return [];
     const { fields, words, dimension } = this.shape;
-    const stride = this.share.count;
-    const memory = asFloats(await this.session.read(this.buffers.memory, first, count, words.memory, stride));
-    const rings = asFloats(await this.session.read(this.buffers.history, first, count, words.history, stride));
-    const counts = await this.session.read(this.buffers.fields, fields.historyCount * stride + first, count);
-    return Array.from(counts, (historyCount, chain) => ({
-      memory: new Float64Array(words.memory).map((_, word) => memory[word * count + chain]),
-      ring: new Float64Array(words.history).map((_, word) => {
-        const value = rings[word * count + chain];
-        return word % (dimension + 1) === dimension ? fromGpuLog(value) : value;
-      }),
-      historyCount,
-    }));
+    const skipped = first - (first % tile);
+    const tilesOf = (name: StoredBuffer): Promise<Uint32Array> =>
+      this.session.read(this.buffers[name], skipped * words[name], inWholeTiles(first + count - skipped) * words[name]);
+    const [counts, memory, rings] = [
+      await tilesOf("fields"),
+      asFloats(await tilesOf("memory")),
+      asFloats(await tilesOf("history")),
+    ];
+    return Array.from({ length: count }, (_, n) => {
+      const chain = first - skipped + n;
+      return {
+        memory: new Float64Array(words.memory).map((_, word) => memory[tiledAt(chain, words.memory) + word * tile]),
+        ring: new Float64Array(words.history).map((_, word) => {
+          const value = rings[tiledAt(chain, words.history) + word * tile];
+          return word % (dimension + 1) === dimension ? fromGpuLog(value) : value;
+        }),
+        historyCount: counts[tiledAt(chain, fields.count) + fields.historyCount * tile],
+      };
+    });
   }
 
-  /** Where this part's stretches of a buffer lie in a snapshot of `chains` chains. */
-  private *stretches(name: StoredBuffer, chains: number): Generator<{ own: number; whole: number; length: number }> {
-    const { first, count } = this.share;
-    const words = this.shape.words[name];
-    if (name === "bulk") yield { own: 0, whole: first * words, length: count * words };
-    else
-      for (let word = 0; word < words; word++) yield { own: word * count, whole: word * chains + first, length: count };
+  private within(snapshot: Snapshot, name: StoredBuffer): Uint32Array {
+    const start = this.share.first * this.shape.words[name];
+    return snapshot[name].subarray(start, start + this.wordsIn(name)) as Uint32Array;
   }
 
-  async saveInto(snapshot: Snapshot, chains: number): Promise<void> {
+  async saveInto(snapshot: Snapshot): Promise<void> {
+    for (const name of storedBuffers) await this.session.readInto(this.within(snapshot, name), this.buffers[name], 0);
+  }
+
+  async loadFrom(snapshot: Snapshot): Promise<void> {
     for (const name of storedBuffers) {
-      const words = await this.session.read(this.buffers[name], 0, this.share.count * this.shape.words[name]);
-      for (const { own, whole, length } of this.stretches(name, chains)) {
-        snapshot[name].set(words.subarray(own, own + length), whole);
-      }
-    }
-  }
-
-  async loadFrom(snapshot: Snapshot, chains: number): Promise<void> {
-    for (const name of storedBuffers) {
-      for (const { own, whole, length } of this.stretches(name, chains)) {
-        this.session.write(this.buffers[name], own, snapshot[name].subarray(whole, whole + length) as Uint32Array);
-      }
+      if (name === "fields") this.writeFields(this.within(snapshot, name).slice());
+      else this.session.write(this.buffers[name], 0, this.within(snapshot, name));
       // Waiting frees the driver's copy of what was written.
       await this.session.device.queue.onSubmittedWorkDone();
     }
-    this.writeTraceSlots();
   }
 
   dispose(): void {
     for (const buffer of Object.values(this.buffers)) buffer.destroy();
   }
+}
+
+function unpackBatch(
+  words: Uint32Array,
+  { fields, dimension }: ChainShape,
+  count: number,
+  iteration: number,
+  trace: Float64Array,
+): Batch {
+  const floats = asFloats(words);
+  const states = new Float64Array(count * dimension);
+  const logDensities = new Float64Array(count);
+  const tally = { accepted: 0, invalid: 0, skipped: 0 };
+  for (let chain = 0; chain < count; chain++) {
+    const at = tiledAt(chain, fields.count);
+    if (words[at + fields.iteration * tile] !== iteration) throw new CutShortError("A kernel was cut short.");
+    for (let i = 0; i < dimension; i++) states[chain * dimension + i] = floats[at + (fields.point + i) * tile];
+    logDensities[chain] = floats[at + fields.logF * tile];
+    tally.accepted += words[at + fields.accepted * tile];
+    tally.invalid += words[at + fields.invalid * tile];
+    tally.skipped += words[at + fields.skipped * tile];
+  }
+  return { states, logDensities, tally, trace };
 }

@@ -115,25 +115,20 @@ export class Session {
     device.queue.submit([encoder.finish()]);
   }
 
-  /** Reads `rows` stretches of `length` words each, the first at `word` and the rest `stride` apart. */
-  async read(buffer: GPUBuffer, word: number, length: number, rows = 1, stride = length): Promise<Uint32Array> {
-    if (rows > 1 && stride === length) return this.read(buffer, word, rows * length);
-    const words = new Uint32Array(rows * length);
-    for (let done = 0; done < words.length; ) {
-      const count = Math.min(words.length - done, transferPiece / 4);
-      const staging = this.stagingFor(4 * count);
+  read(buffer: GPUBuffer, word: number, length: number): Promise<Uint32Array> {
+    return this.readInto(new Uint32Array(length), buffer, word);
+  }
+
+  async readInto(words: Uint32Array, buffer: GPUBuffer, word: number): Promise<Uint32Array> {
+    for (let done = 0; done < words.length; done += transferPiece / 4) {
+      const bytes = Math.min(4 * (words.length - done), transferPiece);
+      const staging = this.stagingFor(bytes);
       const encoder = this.device.createCommandEncoder();
-      for (let at = done; at < done + count; ) {
-        const run = Math.min(length - (at % length), done + count - at);
-        const from = word + Math.floor(at / length) * stride + (at % length);
-        encoder.copyBufferToBuffer(buffer, 4 * from, staging, 4 * (at - done), 4 * run);
-        at += run;
-      }
+      encoder.copyBufferToBuffer(buffer, 4 * (word + done), staging, 0, bytes);
       this.device.queue.submit([encoder.finish()]);
-      await staging.mapAsync(mapForReading, 0, 4 * count);
-      words.set(new Uint32Array(staging.getMappedRange(0, 4 * count)), done);
+      await staging.mapAsync(mapForReading, 0, bytes);
+      words.set(new Uint32Array(staging.getMappedRange(0, bytes)), done);
       staging.unmap();
-      done += count;
     }
     return words;
   }

@@ -13,17 +13,16 @@ function literal(value: ShaderConstant): string {
   return "u32" in value ? `${value.u32}u` : `array<f32, ${value.length}>(${value.map(floatLiteral).join(", ")})`;
 }
 
-const markedLoop = /for \(var (\w+) = 0u; \1 < (\w+); \1\+\+\) \{ \/\/ unroll(?: (in registers)| up to (\d+))?$/m;
+const markedLoop = /for \(var (\w+) = 0u; \1 < (\w+); \1\+\+\) \{ \/\/ unroll( in registers)?$/m;
 
 /**
  * Writes out each loop marked `// unroll`, since drivers often will not and then index private arrays slowly. A loop
- * marked `// unroll in registers` is written out only if the chain's memory is held there, and one marked
- * `// unroll up to N` only if it is that short.
+ * marked `// unroll in registers` is written out only if the chain's memory is held there.
  */
 export function unroll(source: string, constants: Constants): string {
   const match = markedLoop.exec(source);
   if (!match) return source;
-  const [header, index, bound, inRegisters, most] = match;
+  const [header, index, bound, inRegisters] = match;
   const countOf = (name: string): number => (constants[name] as { u32: number } | undefined)?.u32 ?? Number.NaN;
   const count = countOf(bound);
   const start = match.index + header.length;
@@ -31,7 +30,7 @@ export function unroll(source: string, constants: Constants): string {
   for (let depth = 1; depth > 0 && end < source.length; end++)
     depth += Number(source[end] === "{") - Number(source[end] === "}");
   const body = unroll(source.slice(start, end - 1), constants);
-  const wanted = count <= Number(most ?? Infinity) && (!inRegisters || countOf("REGISTERS") > 0);
+  const wanted = count >= 0 && (!inRegisters || countOf("REGISTERS") > 0);
   const written = wanted
     ? Array.from({ length: count }, (_, i) => `{ const ${index} = ${i}u;${body}}`).join("\n")
     : `${header.slice(0, header.indexOf("//"))}${body}}`;
