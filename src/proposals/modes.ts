@@ -89,7 +89,7 @@ export class ModeList {
     let sum = 0;
     for (let n = 0; n < count; n++) sum += memory[weightsAt + near[n]] * decay(curvature * (squares[near[n]] - shift));
     const gap = logTop - logOther;
-    return logTop + Math.log(sum + (gap < 0 ? 1 / decay(-gap) : decay(gap < 700 ? gap : 700)));
+    return logTop + Math.log(sum + (gap < 0 ? 1 / decay(-gap) : decay(Math.min(gap, 700))));
   }
 
   private nearest(used: number): number {

@@ -43,7 +43,7 @@ export async function openBackend(request: BackendRequest): Promise<Backend> {
     return onCpu(reason, warn);
   };
 
-  if (placement.engine === "cpu") return onCpu("The CPU engine was asked for.");
+  if (placement.engine === "cpu") return onCpu(placement.reason ?? "The CPU engine was asked for.");
   if (placement.gpuFault) return unsuitable(placement.gpuFault);
   if (!proposal.gpu) return unsuitable("The proposal has no wgsl, so it cannot run on the GPU.", false);
   if (compiled instanceof Error) return unsuitable(compiled.message);
@@ -62,7 +62,7 @@ export async function openBackend(request: BackendRequest): Promise<Backend> {
     ? "There is no hardware adapter, and llvmpipe is faster than the CPU engine."
     : "A hardware adapter was found.";
   const asked = placement.device ? "The caller's device was given." : "The GPU engine was asked for.";
-  return new GpuBackend(gpu, { ...compiled, layout: model.layout, space }, free ? best : asked);
+  return new GpuBackend(gpu, { ...compiled, layout: model.layout, space }, placement.reason ?? (free ? best : asked));
 }
 
 /** Runs `attempt`. Under `auto`, if the GPU proves unsuitable on the way, runs it again from the start on the CPU. */

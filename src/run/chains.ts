@@ -17,7 +17,8 @@ import type { Starts } from "./start.js";
 
 /** Milliseconds between looks at the abort signal. Each call loads and reads back every chain, so many get longer. */
 const responsiveness = (chains: number): number => 700 + chains / 200;
-const mostTraceNumbers = 2 ** 22;
+/** Larger traces are no faster, since fresh memory is slow to touch. */
+const mostTraceNumbers = 2 ** 18;
 const nothingShared: Shared = { version: 1, values: new Float64Array() };
 
 export interface ChainsParts {
@@ -99,7 +100,10 @@ export class Chains {
     onBatch?: () => Promise<void>,
   ): Promise<void> {
     const { engine, pool, settings, model } = this.parts;
-    const mostTraced = Math.ceil(mostTraceNumbers / (settings.traced.length * traceWidth(model.layout.dimension)));
+    const mostTraced = Math.max(
+      4,
+      Math.ceil(mostTraceNumbers / (settings.traced.length * traceWidth(model.layout.dimension))),
+    );
     for (const end = this.state.iteration + steps; this.state.iteration < end; ) {
       signal?.throwIfAborted();
       const { iteration } = this.state;

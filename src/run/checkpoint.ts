@@ -7,7 +7,7 @@ import type { Placement } from "./options.js";
 export interface Saved<State = unknown> {
   kind: "experiment" | "sample" | "journal";
   identity: Identity;
-  engine: Pick<EngineInfo, "kind" | "adapter">;
+  engine: EngineInfo;
   state: State;
 }
 
@@ -46,8 +46,12 @@ export function checkSameRun(store: CheckpointStore, saved: Saved, kind: Saved["
 }
 
 /** A checkpoint continues on the kind of engine that made it. */
-export function placementFor(store: CheckpointStore, { engine: { kind } }: Saved, placement: Placement): Placement {
-  if (placement.engine === "auto" || placement.engine === kind) return { ...placement, engine: kind };
+export function placementFor(
+  store: CheckpointStore,
+  { engine: { kind, reason } }: Saved,
+  placement: Placement,
+): Placement {
+  if (placement.engine === "auto" || placement.engine === kind) return { ...placement, engine: kind, reason };
   throw new InputError(
     `The checkpoint ${store.name} was made with engine ${kind}, not ${placement.engine}. It was left untouched. Continue it with engine ${kind} or auto.`,
   );

@@ -28,8 +28,10 @@ export function hasJavaScript(model: PreparedModel): boolean {
 }
 
 /** Throws if the model is plainly broken: it throws, returns nothing, or reads what is not there. */
-export function inspectModel(model: PreparedModel): Inspection {
-  const trials = hasJavaScript(model) ? tryModel(model) : { cost: 0, samples: [] };
+export function inspectModel(model: PreparedModel, maxEvaluations = Infinity): Inspection {
+  const trials = hasJavaScript(model)
+    ? tryModel(model, Math.min(mostTrials, maxEvaluations))
+    : { cost: 0, samples: [] };
   let compiled: Inspection["compiled"];
   try {
     compiled = compileTarget(model);
@@ -60,7 +62,7 @@ function numbersIn(value: unknown): number {
     : value.length;
 }
 
-function tryModel(model: PreparedModel): Pick<Inspection, "cost" | "samples"> {
+function tryModel(model: PreparedModel, trials: number): Pick<Inspection, "cost" | "samples"> {
   let cost = 0;
   const data = watchData(model, (value) => {
     cost += 12 * numbersIn(value);
@@ -75,7 +77,7 @@ function tryModel(model: PreparedModel): Pick<Inspection, "cost" | "samples"> {
   );
   const points = trialPoints(model);
   const samples: number[] = [];
-  while (samples.length < mostTrials && samples.filter(Number.isFinite).length < 3)
+  while (samples.length < trials && samples.filter(Number.isFinite).length < 3)
     samples.push(target.logDensity(points.draw(1, 0)));
   return { cost, samples };
 }

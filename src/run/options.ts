@@ -27,6 +27,8 @@ export interface Placement {
   engine: EngineChoice;
   device?: GPUDevice;
   threads: number;
+  /** Why the engine was chosen, where that was settled earlier. */
+  reason?: string;
   /** Why an earlier attempt at this run left the GPU. */
   gpuFault?: string;
 }

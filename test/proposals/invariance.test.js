@@ -95,7 +95,7 @@ describeEngines("Theorem 1", (engine) => {
   });
 
   it.each(["independent", "random-walk", "mode-list"])("holds in 32 dimensions for %s", async (sampler) => {
-    const options = sampler === "mode-list" ? { modeScale: 0.5, capacity: 8 } : {};
+    const options = sampler === "mode-list" ? { modeScale: 0.5 } : {};
     const { passed, message } = await check("wide", { sampler, options, chains: 2000, iterations: 60 });
     expect(passed, message).toBe(true);
   });

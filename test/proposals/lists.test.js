@@ -21,7 +21,8 @@ describeEngines("a chain's mode list", (engine) => {
   it.each([
     [6, 1.5],
     [25, 0.4],
-    [70, 0.3],
+    [90, 0.3],
+    [90, 1.5],
   ])("is what its history gives, with room for %i and spacing %f", async (capacity, spacing) => {
     const model = {
       parameters: { x: { size: 2 } },

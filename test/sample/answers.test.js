@@ -77,8 +77,11 @@ describe("sample", () => {
 
   it("keeps to maxEvaluations, and then does not claim to have converged", async () => {
     for (const maxEvaluations of [1, 50, 3000]) {
-      const result = await sample(twoModes.model, { maxEvaluations, seed: 1 });
-      expect(result.evaluations).toBeLessThanOrEqual(maxEvaluations);
+      let calls = 0;
+      const logDensity = (...args) => twoModes.model.logDensity(...args) + 0 * calls++;
+      const result = await sample({ ...twoModes.model, logDensity }, { maxEvaluations, seed: 1 });
+      expect(result.evaluations).toBe(calls);
+      expect(calls).toBeLessThanOrEqual(maxEvaluations);
       expect({ converged: result.converged, warnings: result.warnings.join() }).toEqual({
         converged: false,
         warnings: expect.stringMatching(/maxEvaluations/),

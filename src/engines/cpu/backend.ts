@@ -14,6 +14,12 @@ import { parcelModel, type RemoteHost, startRemoteHost } from "./workers.js";
 const worthStarting = 150;
 const worthPosting = 1;
 
+/** Points with this thread's answers, which a worker must match. */
+interface Witness {
+  states: Float64Array;
+  logDensities: Float64Array;
+}
+
 /** Float64 on this thread, joined by workers once there is work enough. Results do not depend on which ran what. */
 export class CpuBackend implements Backend {
   readonly info: EngineInfo;
@@ -25,12 +31,14 @@ export class CpuBackend implements Backend {
   private ready: RemoteHost[] = [];
   private localMilliseconds = 0;
   private localEvaluations = 0;
-  private witness?: Float64Array;
+  private witness?: Witness;
 
   constructor(
     private readonly model: PreparedModel,
     private readonly space: Space,
     private readonly threads: number,
+    /** Milliseconds of work that are known to be coming, so that workers can start while this thread is busy. */
+    private readonly foreseen = 0,
   ) {
     this.info = { kind: "cpu", adapter: "CPU, float64, 1 thread", software: true, reason: "" };
     this.local = new Host(model, space, true);
@@ -54,8 +62,11 @@ export class CpuBackend implements Backend {
     this.localMilliseconds += performance.now() - began;
     this.localEvaluations += count;
     const possible = this.witness ? -1 : evaluations.logDensities.findIndex(Number.isFinite);
-    if (possible >= 0) this.witness = states.slice(possible * dimension, (possible + 8) * dimension);
-    if (this.localMilliseconds > worthStarting / 2) void this.startWorkers();
+    if (possible >= 0) {
+      const logDensities = evaluations.logDensities.slice(possible, possible + 8);
+      this.witness = { states: states.slice(possible * dimension, (possible + 8) * dimension), logDensities };
+    }
+    if (this.localMilliseconds + this.foreseen > worthStarting / 2) void this.startWorkers();
     return evaluations;
   }
 
@@ -101,14 +112,12 @@ export class CpuBackend implements Backend {
     return this.starting;
   }
 
-  private async tryWorkers(witness: Float64Array): Promise<void> {
+  private async tryWorkers(expected: Witness): Promise<void> {
     const parcel = parcelModel(this.model);
     if (!parcel) throw new Error("not self-contained");
     for (let count = 1; count < this.threads; count++) this.started.push(startRemoteHost(parcel, this.space));
     await Promise.all(this.started.map((worker) => worker.opened));
-    const [expected, ...answers] = await Promise.all(
-      [this.local, ...this.started].map((host) => host.evaluate(witness)),
-    );
+    const answers = await Promise.all(this.started.map((worker) => worker.evaluate(expected.states)));
     // A module may make other data each time it is loaded, and cloning drops an object's methods.
     const agree = answers.every(({ logDensities }) =>
       logDensities.every((x, i) => Object.is(x, expected.logDensities[i])),

@@ -111,9 +111,8 @@ export class ExpensiveEvaluator {
       let result: unknown;
       try {
         await this.breathe();
-        result = await (model.simulate ?? model.logDensity)?.(valueReader(model.layout)(values), this.data, math, {
-          signal,
-        });
+        const args = [valueReader(model.layout)(values), this.data, math, { signal }] as const;
+        result = await (model.simulate ? model.simulate(...args) : model.logDensity?.(...args));
       } catch (error) {
         if (error instanceof InputError) throw error;
         // Ctrl-C can reach a simulator's process a moment before it reaches this one.

@@ -89,7 +89,7 @@ export async function openExpensiveVenue(model: PreparedModel, job: ExpensiveJob
   return {
     terrain: terrainOf(layout, "simulator"),
     effort: state.effort,
-    cost: 0,
+    cost: 1e9,
     home,
     async evaluate(states, phase) {
       const evaluations = await evaluator.evaluate(states);

@@ -12,6 +12,7 @@ import { type Fit, stepCost } from "../fit/fitter.js";
 import { hasJavaScript, type Inspection } from "../inspect.js";
 import type { Placement } from "../options.js";
 import { checkPrecision, lacksPrecision } from "../precision.js";
+import type { SampleLimits } from "../sample-options.js";
 import { axisName, type Terrain, terrainOf } from "../search/terrain.js";
 import type { Stage, Venue } from "./venue.js";
 
@@ -27,12 +28,17 @@ export async function openEngineVenue(
   inspection: Inspection,
   placement: Placement,
   key: Key,
-  maxEvaluations: number,
+  { ess, maxEvaluations }: SampleLimits,
 ): Promise<Venue> {
   const { layout } = model;
   const request = { model, inspection, space: "unconstrained" as const, placement, proposal: { cpu: true, gpu: true } };
   const exact = hasJavaScript(model);
-  const cpu = new CpuBackend(model, request.space, placement.threads);
+  const cpu = new CpuBackend(
+    model,
+    request.space,
+    placement.threads,
+    placement.engine === "gpu" ? 0 : (ess * (inspection.cost + 1000)) / 1e6,
+  );
   cpu.info.reason = "The run ended in the warm-up, which is on the CPU.";
   // Where the GPU must be used, its absence should be known before the warm-up and not after.
   let stage: Backend | undefined =
@@ -84,6 +90,7 @@ export async function openEngineVenue(
     // R-hat needs about a hundred effective draws in each chain.
     defaultChains: (ess) => Math.max(4, Math.min(65_536, Math.floor(ess / 125))),
     expensive: false,
+    spent: inspection.samples.length,
     dispose() {
       if (stage !== cpu) stage?.dispose();
       cpu.dispose();

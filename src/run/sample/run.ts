@@ -58,7 +58,7 @@ export class SampleRun {
     const evaluate = (states: Float64Array) =>
       venue.evaluate(states, this.phase === "searching" ? "searching" : "fitting");
     this.meter = new Meter(evaluate, model.layout.dimension, limits.maxEvaluations, () => this.report());
-    this.meter.used = venue.spent ?? 0;
+    this.meter.used = venue.spent;
   }
 
   get evaluations(): number {
@@ -155,6 +155,7 @@ export class SampleRun {
       effort: venue.effort,
       ess: venue.expensive ? 400 : limits.ess,
       cost: venue.cost,
+      mostWork: venue.expensive ? Infinity : this.attempt === 0 ? 1.5 * patience : patience / 4,
       proposerOf: venue.proposerOf,
     };
   }
@@ -225,7 +226,7 @@ export class SampleRun {
     const needed = neededEss(limits.ess, chains);
     const kept = walk.iteration - walk.state.recording.burn;
     const farShort = ess < needed / 3 && kept * chains > 5 * needed;
-    const patient = limits.maxEvaluations < Infinity || this.work < 2 * patience;
+    const patient = this.job.venue.expensive || limits.maxEvaluations < Infinity || this.work < 2 * patience;
     const canRestart =
       patient &&
       this.attempt + 1 < mostAttempts &&
@@ -253,7 +254,7 @@ export class SampleRun {
     const drawn = weigh((all, at) => walk.pool.proposer.logDensity(all, at), states, logDensities);
     const grown: Fit = refit(grow({ ...fit, rounds }, drawn, 2 + Math.ceil(fit.components.length / 8), random), 1);
     await this.startChains({
-      ...(await adapt(grown, { ...this.adaptation, random, mostWork: patience / 4 })),
+      ...(await adapt(grown, { ...this.adaptation, random })),
       survey: this.survey,
     });
   }

@@ -38,7 +38,7 @@ export async function runSample(
   const asked = store && saved ? placementFor(store, saved, placementOf(options)) : placementOf(options);
   const seed = seedOf(options.seed ?? saved?.identity.seed);
   const key = keyOfSeed(seed);
-  const { inspection, trials = 0 } = await examine(model, asked, saved);
+  const { inspection, trials = 0 } = await examine(model, asked, limits.maxEvaluations, saved);
   const identity: Identity = {
     ...modelIdentity(model, inspection?.samples ?? []),
     seed,
@@ -48,7 +48,7 @@ export async function runSample(
 
   async function attempt(placement: Placement): Promise<SampleResult> {
     const venue: Venue = inspection
-      ? await openEngineVenue(model, inspection, placement, key, limits.maxEvaluations)
+      ? await openEngineVenue(model, inspection, placement, key, limits)
       : await openExpensiveVenue(model, {
           ...options,
           limits,
@@ -118,11 +118,12 @@ export async function runSample(
 async function examine(
   model: PreparedModel,
   { engine }: Placement,
+  maxEvaluations: number,
   saved?: Saved,
 ): Promise<{ inspection?: Inspection; trials?: number }> {
   if (isAsync(model) || saved?.kind === "journal" || (model.simulate && engine !== "gpu" && !saved)) return {};
   try {
-    return { inspection: inspectModel(model) };
+    return { inspection: inspectModel(model, maxEvaluations) };
   } catch (error) {
     if (!(error instanceof AsyncModelError)) throw error;
     await error.settled;

@@ -31,7 +31,7 @@ export interface Venue {
   /** Whether each evaluation is costly. The proposal is then refitted more often, and a batch is never cut up. */
   expensive: boolean;
   /** Evaluations made before the warm-up. */
-  spent?: number;
+  spent: number;
   /** The true count of evaluations, where some of those asked for were not needed. */
   evaluations?(): number;
   /** An error in log Z beside that of the weights. */

@@ -42,10 +42,10 @@ export class Walk {
     const affordable = Math.floor(room / count) - 1;
     // Theorem 2: a chain is still at its start with a chance of about exp(−steps / weight).
     const burn = Math.floor(Math.min(Math.max(8, highWeight * (2 + 0.5 * Math.log(count))), 300, affordable / 4));
-    // A poor proposal is found out by a short run.
-    const expected = Math.min(slowness, 12);
+    // The weights flatter a proposal a little, and a poor one is found out by a short run.
+    const expected = Math.min(1.6 * slowness - 0.6, slowness + 1, 12);
     const thin = Math.max(1, Math.floor(expected / 6));
-    const length = Math.max(8 * thin, Math.ceil((1.1 * expected * neededEss(ess, count)) / count));
+    const length = Math.max(8 * thin, Math.ceil((1.04 * expected * neededEss(ess, count)) / count));
     const mostRows = Math.max(200, Math.ceil((32 * Math.max(ess, 4000)) / count));
     checkMemory(count, 24 * count * Math.min(mostRows, length / thin) * (dimension + 1));
     const stage = await venue.openStage(fit, count * (burn + length));
