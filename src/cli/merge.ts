@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../errors.js";
+import { decodeText } from "../io/decode.js";
 import { experimentTable } from "../io/tables.js";
 import { experimentWriters } from "../node/experiment.js";
 import { type FileOptions, openFiles } from "../node/file-options.js";
@@ -9,7 +10,8 @@ import { mergeNamed } from "../run/merge.js";
 import { present, withOutputFlags } from "./flags.js";
 
 async function readResult(file: string): Promise<unknown> {
-  const text = new TextDecoder().decode(await readInput("shard", file));
+  const bytes = await readInput("shard", file);
+  const text = bytes.length > 0 ? decodeText(bytes, file) : "";
   try {
     return JSON.parse(text);
   } catch {

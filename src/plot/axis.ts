@@ -77,9 +77,12 @@ function roundTo(value: number, step: number): number {
 function logScale(axis: Axis, ends: readonly number[], tickCount: number): Scale {
   const [from, to] = axis.domain ? ends : [roundLog(ends[0], Math.floor), roundLog(ends[1], Math.ceil)];
   const all = scaleLog().domain([from, to]).ticks(10);
+  // Within a narrow range the ticks are evenly spaced, so their first digits say nothing.
+  const narrow = to / from < 5 ? scaleLinear().domain([from, to]).ticks(tickCount) : undefined;
   const leading = (digits: string): number[] => all.filter((value) => digits.includes(value.toExponential(0)[0]));
   const decades = leading("1");
   const values =
+    narrow ??
     [all, leading("125"), leading("13")].find((choice) => choice.length <= tickCount + 2) ??
     decades.filter((_, i) => i % Math.ceil(decades.length / (tickCount + 2)) === 0);
   return {

@@ -81,7 +81,13 @@ export async function warmUp(
   // Laplace's estimate can be far too low, so no peak starts without a voice.
   const all = [...laplace, ...halos, ...patches];
   const total = all.reduce((sum, { weight }) => sum + weight, 0);
-  const components = all.map((component) => ({ ...component, weight: component.weight / total + 0.02 / all.length }));
+  // Heavy tails waste more draws the more dimensions there are, but a curved posterior needs them.
+  const degrees = meter.dimension > 4 && patches.length < 12 ? 16 : 8;
+  const components = all.map((component) => ({
+    ...component,
+    degrees,
+    weight: component.weight / total + 0.02 / all.length,
+  }));
   onFitting?.();
   const adapted = await adapt(
     { components, rounds: [], logZ },

@@ -122,6 +122,34 @@ describe("the command", () => {
     expect(readFileSync(path("report.html"), "utf8")).toContain("<svg");
   });
 
+  it("still writes every field of the version 1 formats", () => {
+    const path = scratch();
+    const { stdout } = aimh(
+      "sample",
+      path("model.mjs", fine),
+      "--json",
+      "--ess",
+      "50",
+      "--seed",
+      "1",
+      "--out",
+      path("out.json"),
+    );
+    const shapeOf = (value) => {
+      if (Array.isArray(value)) return value.length > 0 ? [shapeOf(value[0])] : [];
+      return value && typeof value === "object"
+        ? Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, shapeOf(entry)]))
+        : typeof value;
+    };
+    for (const [text, file] of [
+      [stdout, "sample-v1.json"],
+      [readFileSync(path("out.json"), "utf8"), "sample-v1-arviz.json"],
+    ]) {
+      const stored = readFileSync(new URL(`../fixtures/formats/${file}`, import.meta.url), "utf8");
+      expect(shapeOf(JSON.parse(text))).toMatchObject(shapeOf(JSON.parse(stored)));
+    }
+  });
+
   it("exits with 3 when it has not converged, and still writes the result", () => {
     const path = scratch();
     const { status, stderr } = aimh(

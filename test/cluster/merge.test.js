@@ -115,6 +115,11 @@ describe("aimh merge", () => {
     expect(stderr).toContain(message);
   });
 
+  test("reads a shard that PowerShell saved as UTF-16", async () => {
+    writeFileSync(join(folder, "wide.json"), `\ufeff${fixture("-shard-1")}`, "utf16le");
+    expect((await aimh("merge 0.json wide.json").finished).status).toBe(0);
+  });
+
   test("does not write over a shard", async () => {
     expect((await aimh("merge 0.json 1.json --out ./1.json").finished).status).toBe(2);
     expect(readFileSync(join(folder, "1.json"), "utf8")).toBe(fixture("-shard-1"));

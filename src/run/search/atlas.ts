@@ -12,8 +12,7 @@ const mostOnRidges = 48;
 const mostWaysideNumbers = 1e6;
 
 export function componentAt({ logMass, center, factor }: Peak, logTotal: number): Component {
-  // Heavy tails waste more draws the more dimensions there are.
-  return { weight: Math.exp(logMass - logTotal), mean: center, factor, degrees: center.length > 4 ? 16 : 8 };
+  return { weight: Math.exp(logMass - logTotal), mean: center, factor, degrees: 8 };
 }
 
 const widestOf = ({ trail }: Climb): Frame => trail.reduce((a, b) => (b.logMass > a.logMass ? b : a));
