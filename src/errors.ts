@@ -18,6 +18,9 @@ export class GpuUnsuitableError extends RunError {
   override name = "GpuUnsuitableError";
 }
 
+/** WGSL does not compile. Where no other engine can take over, that is bad input. */
+export class ShaderError extends GpuUnsuitableError {}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

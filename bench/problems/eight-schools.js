@@ -6,9 +6,11 @@ const model = {
   parameters: { mu: {}, tau: { lower: 0 }, eta: { size: y.length } },
   data: { y, sigma },
   logDensity({ mu, tau, eta }, { y, sigma }, { normalLpdf, cauchyLpdf }) {
-    const effects = eta.map((offset) => mu + tau * offset);
-    const schools = effects.map((effect, j) => normalLpdf(eta[j], 0, 1) + normalLpdf(y[j], effect, sigma[j]));
-    return schools.reduce((sum, term) => sum + term, normalLpdf(mu, 0, 5) + cauchyLpdf(tau, 0, 5));
+    let total = normalLpdf(mu, 0, 5) + cauchyLpdf(tau, 0, 5);
+    for (let j = 0; j < y.length; j++) {
+      total += normalLpdf(eta[j], 0, 1) + normalLpdf(y[j], mu + tau * eta[j], sigma[j]);
+    }
+    return total;
   },
 };
 const names = ["mu", "tau", ...y.map((_, j) => `eta[${j}]`)];

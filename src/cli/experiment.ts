@@ -28,7 +28,7 @@ async function modelIn(file: string): Promise<AnyModel> {
   return model;
 }
 
-export function isModelFile(subject: string): boolean {
+function isModelFile(subject: string): boolean {
   return !exampleNames.includes(subject as ExampleName) && (/[./\\]/.test(subject) || existsSync(subject));
 }
 

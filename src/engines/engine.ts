@@ -63,7 +63,7 @@ export interface Engine {
   advance(iteration: number, steps: number, shared: Shared): Promise<Batch>;
   read(first: number, count: number): Promise<ChainRecord[]>;
   snapshot(): Promise<Snapshot>;
-  restore(snapshot: Snapshot, iteration: number): Promise<void>;
+  restore(snapshot: Snapshot): Promise<void>;
   dispose(): void;
 }
 

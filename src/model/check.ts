@@ -12,7 +12,7 @@ import {
 } from "../validate.js";
 import type { Model, Parameter, Regions } from "./types.js";
 
-export const maxElements = 256;
+const maxElements = 256;
 
 const functionKeys = ["logDensity", "simulate", "logPrior", "derived", "modeOf"] as const;
 const modelKeys = ["parameters", "data", "wgsl", "observed", "noise", "regions", ...functionKeys];
@@ -100,7 +100,7 @@ function checkSimulator({ logDensity, wgsl, observed, noise }: Record<string, un
   numberEach("noise (the standard deviation of each observation)", noise, observed.length, positiveNumber);
 }
 
-export function checkRegions(regions: unknown): asserts regions is Regions {
+function checkRegions(regions: unknown): asserts regions is Regions {
   if (!isRecord(regions) || !isList(regions.probabilities) || typeof regions.indexOf !== "function") {
     throw new InputError("regions must be { probabilities: [...], indexOf(parameters) }.");
   }

@@ -4,7 +4,7 @@ import type { Saved } from "../run/checkpoint.js";
 
 // The format is set out in docs/long-runs.md.
 const magic = Buffer.from("AIMHCKPT");
-export const formatVersion = 1;
+const formatVersion = 1;
 const preambleBytes = magic.length + 8;
 const digestBytes = 32;
 const recordDigestBytes = 8;

@@ -3,7 +3,7 @@ import { CpuBackend } from "../engines/cpu/backend.js";
 import type { Backend } from "../engines/engine.js";
 import { borrowDevice, isSlowerThanCpu, openBestGpu } from "../engines/gpu/adapter.js";
 import { GpuBackend } from "../engines/gpu/backend.js";
-import { GpuUnsuitableError, InputError } from "../errors.js";
+import { GpuUnsuitableError, InputError, ShaderError } from "../errors.js";
 import type { PreparedModel } from "../model/prepare.js";
 import type { Space } from "../model/space.js";
 import { hasJavaScript, type Inspection } from "./inspect.js";
@@ -74,9 +74,16 @@ export async function withCpuFallback<T>(
     return await attempt(placement);
   } catch (error) {
     if (!(error instanceof GpuUnsuitableError)) throw error;
-    if (placement.engine === "auto") return attempt({ ...placement, gpuFault: error.message });
-    throw new GpuUnsuitableError(
-      `The GPU engine cannot run this; the CPU engine may (engine auto or cpu). ${error.message}`,
+    const asBadInput = (failure: unknown): never => {
+      throw error instanceof ShaderError && failure instanceof GpuUnsuitableError
+        ? new InputError(error.message)
+        : failure;
+    };
+    if (placement.engine === "auto") return attempt({ ...placement, gpuFault: error.message }).catch(asBadInput);
+    return asBadInput(
+      new GpuUnsuitableError(
+        `The GPU engine cannot run this; the CPU engine may (engine auto or cpu). ${error.message}`,
+      ),
     );
   }
 }

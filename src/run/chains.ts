@@ -74,7 +74,7 @@ export class Chains {
   }
 
   async restore({ snapshot, pool: _, ...state }: SavedChains): Promise<void> {
-    await this.parts.engine.restore(snapshot, state.iteration);
+    await this.parts.engine.restore(snapshot);
     this.state = state;
   }
 

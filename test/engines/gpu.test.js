@@ -109,9 +109,10 @@ describeGpu("the GPU engine", () => {
       regions: standard,
     };
     expect(await checkInvariance(model, { draw, chains: 2000, seed: "raw" })).toMatchObject({ passed: true });
-    await expect(experiment({ ...model, wgsl: model.wgsl.replace("p[0];", "q;") })).rejects.toThrow(
-      /WGSL does not compile.*'q'.*\^/s,
-    );
+    await expect(experiment({ ...model, wgsl: model.wgsl.replace("p[0];", "q;") })).rejects.toMatchObject({
+      name: "InputError",
+      message: expect.stringMatching(/WGSL does not compile.*'q'.*\^/s),
+    });
     await expect(experiment(model, { engine: "cpu" })).rejects.toThrow(/only wgsl/);
   });
 

@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { factorOfColumns, logDeterminantOfLower } from "../../dist/math/linear-algebra.js";
@@ -97,5 +98,19 @@ describe("regions", () => {
 
   it("refuse a quantile function that does not increase", () => {
     expect(() => regionsFromQuantiles("x", (p) => -p)).toThrow(/increasing/);
+  });
+});
+
+describe("a model's trial evaluations", () => {
+  // A function that has once read through a proxy runs several times slower for good.
+  it("hand it no proxy", () => {
+    const seen = [];
+    const logDensity = (parameters, data, math) => {
+      seen.push(parameters, parameters.x, data, data.y, data.y[0], math);
+      return 0;
+    };
+    inspectModel(prepareModel({ parameters: { x: { size: 2 } }, data: { y: [[1]] }, logDensity }));
+    expect(seen.length).toBeGreaterThan(0);
+    expect(seen.filter(types.isProxy)).toEqual([]);
   });
 });

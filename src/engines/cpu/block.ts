@@ -1,3 +1,4 @@
+import { decay } from "../../math/decay.js";
 import { Random, streams } from "../../math/random.js";
 import type { Target } from "../../model/target.js";
 import type { CpuProposal, Proposal } from "../../proposals/proposal.js";
@@ -104,7 +105,7 @@ export class Block {
         }
         const logRatio = candidateLogF - logF + logCorrection;
         // No 32-bit uniform is below exp(-23).
-        const accept = logRatio >= 0 || (logRatio > -23 && lot < Math.exp(logRatio));
+        const accept = logRatio >= 0 || (logRatio > -23 && lot < decay(-logRatio));
 
         // The one rule: of the two points, the one that is not the new state joins the history.
         const spentLogF = accept ? logF : candidateLogF;

@@ -9,7 +9,7 @@ export const inWholeTiles = (chains: number): number => Math.ceil(chains / tile)
 export const tiledAt = (chain: number, words: number): number => (chain - (chain % tile)) * words + (chain % tile);
 
 /** The 32-bit fields of a chain. */
-export function chainFields(dimension: number, outputs: number) {
+function chainFields(dimension: number, outputs: number) {
   const hidden = 5 + dimension;
   return {
     iteration: 0,

@@ -1,4 +1,4 @@
-import { GpuUnsuitableError, messageOf, RunError } from "../../errors.js";
+import { GpuUnsuitableError, messageOf, RunError, ShaderError } from "../../errors.js";
 import type { Gpu } from "./adapter.js";
 
 // Dawn for Node defines no globals unless asked to, so the flags are spelt out.
@@ -66,7 +66,7 @@ export class Session {
     if (fault) {
       const line = code.split("\n")[fault.lineNum - 1] ?? "";
       const caret = `${" ".repeat(Math.max(0, fault.linePos - 1))}^`;
-      throw new GpuUnsuitableError(`The WGSL does not compile: ${fault.message}\n${line}\n${caret}`);
+      throw new ShaderError(`The WGSL does not compile: ${fault.message}\n${line}\n${caret}`);
     }
     const types: GPUBufferBindingType[] = [
       "uniform",

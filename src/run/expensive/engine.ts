@@ -20,6 +20,8 @@ export interface Collaborators {
   learn(state: Float64Array, logDensity: number, outputs: Float64Array): void;
 }
 
+const journalOnly = "An expensive model's run is restored from its journal, not from a snapshot.";
+
 interface Evaluated {
   state: Float64Array;
   logDensity: number;
@@ -101,10 +103,12 @@ export class BatchEngine implements Engine {
   }
 
   async snapshot(): Promise<Snapshot> {
-    throw new RunError("An expensive model's run is restored from its journal, not from a snapshot.");
+    throw new RunError(journalOnly);
   }
 
-  restore = this.snapshot as () => Promise<never>;
+  async restore(): Promise<void> {
+    throw new RunError(journalOnly);
+  }
 
   dispose(): void {}
 

@@ -43,7 +43,7 @@ export function leastEss({ summary, layout }: Pick<Findings, "summary" | "layout
 export const neededEss = (targetEss: number, chains: number): number => Math.max(targetEss, 4 * chains);
 
 /** R-hat exceeds 1 by about chains / ESS even in a perfect run. */
-export const chainsAreShort = (targetEss: number, chains: number): boolean => chains > Math.max(8, targetEss / 100);
+const chainsAreShort = (targetEss: number, chains: number): boolean => chains > Math.max(8, targetEss / 100);
 
 function essCheck(findings: Findings): Verdict {
   const { name, ess } = leastEss(findings);

@@ -59,7 +59,7 @@ export class Walk {
       slots,
       points,
       wait: slots,
-      growth: venue.expensive ? 1.5 : 3,
+      growth: venue.expensive ? 1.5 : 5,
       defensiveShare: defaultDefensiveShare,
     };
     const pool = new Pool(firstPoolState({ fit, ...schedule }), 0, venue.proposerOf);

@@ -6,7 +6,7 @@ export interface Climb {
   end: Frame;
   /** The places on the way. Along a ridge or in a funnel, these hold more mass than the end does. */
   trail: Frame[];
-  /** It came to a peak that was already known, and stopped short of it. */
+  /** The caller stopped it, as at a peak that was already known. */
   joined: boolean;
   /** It was given up on its way down a funnel, where the density rises and the mass vanishes. */
   diving?: boolean;
