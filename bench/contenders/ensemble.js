@@ -1,7 +1,17 @@
+import { Part } from "../../dist/engines/gpu/part.js";
 import { createEnsemble } from "../../dist/node/index.js";
 import { engineFigures, referenceFaults } from "../problems/example-2.js";
 
-/** Steps an ensemble by hand, so that its histograms can be timed directly. */
+let readbackTime = 0;
+const { readBatch } = Part.prototype;
+Part.prototype.readBatch = async function (...args) {
+  const began = performance.now();
+  const batch = await readBatch.apply(this, args);
+  readbackTime += performance.now() - began;
+  return batch;
+};
+
+/** Steps an ensemble by hand, so that its histograms and readback can be timed directly. */
 export default async function run({ iterations, batch, ...options }) {
   const began = performance.now();
   const ensemble = await createEnsemble("thirteen-modes", options);
@@ -21,7 +31,7 @@ export default async function run({ iterations, batch, ...options }) {
     work: chains * iteration,
     seconds: time / 1000,
     setup: (ready - began) / 1000,
-    histogramShare: histogramTime / time,
+    histogramShare: (histogramTime + readbackTime) / time,
     ...engineFigures(engine),
     faults: referenceFaults(options.sampler, { iteration, counts, acceptance }),
   };

@@ -11,6 +11,8 @@ export class Target {
   /** The simulator's outputs at the last state evaluated; empty for a model with no simulator. */
   readonly outputs: Float64Array;
   private readonly values: Float64Array;
+  /** With no constraint, a state is its own values. */
+  private readonly isFree: boolean;
   private readonly read: (values: Float64Array) => Values;
 
   constructor(
@@ -22,12 +24,17 @@ export class Target {
     this.values = new Float64Array(model.layout.names.length);
     this.outputs = new Float64Array(model.observed?.length ?? 0);
     this.read = read;
+    this.isFree = model.layout.slots.every(
+      ({ lower, upper, ordered }) => lower === -Infinity && upper === Infinity && !ordered,
+    );
   }
 
   /** With its Jacobian. NaN stands for any result that is no density, +Infinity included. */
   logDensity(states: Float64Array, start = 0): number {
     const { model, values } = this;
-    const logJacobian = toValues(model.layout, this.space, states, start, values);
+    let logJacobian = 0;
+    if (!this.isFree) logJacobian = toValues(model.layout, this.space, states, start, values);
+    else for (let i = 0; i < values.length; i++) values[i] = states[start + i];
     if (logJacobian === -Infinity) return -Infinity;
     let result: unknown;
     try {

@@ -94,12 +94,28 @@ export class Mixture {
     let sum = 0;
     for (let k = 0, at = 1; k < this.count; k++, at += stride) {
       let square = 0;
-      let entry = at + meanAt + dimension;
-      for (let i = 0; i < dimension; i++) {
-        scratch[i] = points[start + i] - packed[at + meanAt + i];
-        let whitened = 0;
-        for (let j = 0; j <= i; j++) whitened += packed[entry++] * scratch[j];
-        square += whitened * whitened;
+      let row = at + meanAt + dimension;
+      // Two rows a pass, which halves the cost of the loops. An odd dimension's first row goes alone.
+      let i = dimension & 1;
+      if (i === 1) {
+        scratch[0] = points[start] - packed[at + meanAt];
+        const whitened = packed[row++] * scratch[0];
+        square = whitened * whitened;
+      }
+      for (; i < dimension; row += 2 * i + 3, i += 2) {
+        const x = points[start + i] - packed[at + meanAt + i];
+        const y = points[start + i + 1] - packed[at + meanAt + i + 1];
+        const next = row + i + 1;
+        let upper = packed[row + i] * x;
+        let lower = packed[next + i] * x + packed[next + i + 1] * y;
+        for (let j = 0; j < i; j++) {
+          const offset = scratch[j];
+          upper += packed[row + j] * offset;
+          lower += packed[next + j] * offset;
+        }
+        scratch[i] = x;
+        scratch[i + 1] = y;
+        square += upper * upper + lower * lower;
       }
       squares[k] = square;
       // The power is a whole or half number, so it needs no logarithm.

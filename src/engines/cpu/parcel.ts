@@ -11,10 +11,22 @@ export interface ModelParcel extends Pick<PreparedModel, "parameters" | "layout"
   unreadable: Record<string, string>;
 }
 
+/** A posted array arrives with each number in a box of its own. One built by `push` holds them bare, and reads faster. */
+function repacked(value: unknown): unknown {
+  if (!Array.isArray(value)) return value;
+  const numbers: number[] = [];
+  for (const entry of value) {
+    if (typeof entry !== "number") return value.map(repacked);
+    numbers.push(entry);
+  }
+  return numbers;
+}
+
 export async function unpackModel({ sources, readable, unreadable, ...rest }: ModelParcel): Promise<PreparedModel> {
-  const model: PreparedModel = { ...rest, data: readable };
+  const data = Object.fromEntries(Object.entries(readable).map(([key, value]) => [key, repacked(value)]));
+  const model: PreparedModel = { ...rest, data };
   for (const [key, message] of Object.entries(unreadable)) {
-    Object.defineProperty(readable, key, {
+    Object.defineProperty(data, key, {
       get() {
         throw new InputError(message);
       },

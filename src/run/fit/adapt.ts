@@ -93,13 +93,13 @@ export async function adapt(
     const repaid = spent >= effort.leastFit && work >= 0.35 * ess * (lately - 1) * stepCost(fit, cost);
     const stalled = history.length >= 8 && Math.min(...history.slice(-4)) > 0.95 * Math.min(...history.slice(0, -4));
     const exhausted =
-      spent >= effort.fitBudget || history.length >= mostRounds || (work > mostWork && history.length >= 2);
+      spent >= effort.fitBudget || history.length >= mostRounds || (work > mostWork && remembered.rounds.length >= 2);
     const done = exhausted || (history.length >= 2 && !troubled && (repaid || stalled));
 
     const supported = remembered.rounds.reduce((sum, round) => sum + round.ess, 0) / (1.5 * numbers);
     const room = Math.min(Math.ceil(size / 2) + 1, Math.floor(Math.min(supported, mostComponents) - size));
     const grows = !done && room > 0 && history.length > 1 && (troubled || slowness > 2);
-    fit = refit(grows ? grow(remembered, drawn, room, random) : remembered, grows ? 3 : 2);
+    fit = refit(grows ? grow(remembered, drawn, room, random) : remembered, grows ? 3 : work > mostWork / 2 ? 1 : 2);
     if (done) return { fit, slowness, highWeight: summary.high, work };
   }
 }
