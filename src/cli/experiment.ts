@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import type { QueueProgress } from "../cluster/dispatch.js";
 import { fileHashes } from "../cluster/jobs.js";
+import type { QueueProgress } from "../cluster/options.js";
 import { experimentTable } from "../io/tables.js";
 import { type ExperimentOptions, experiment } from "../node/experiment.js";
 import { loadModel } from "../node/load-model.js";

@@ -3,17 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { JobType, Queue } from "bullmq";
 import { GpuUnsuitableError, InputError, RunError } from "../errors.js";
 import { leaseKey, prefix, type ShardJob } from "./jobs.js";
+import type { QueueProgress } from "./options.js";
 import { type Connection, within, withoutPassword } from "./redis.js";
-
-export interface QueueProgress {
-  shards: number;
-  done: number;
-  running: number;
-  /** Workers that can take this run's jobs; null where the server will not list them. */
-  workers: number | null;
-  /** Something to tell the user, given once: that no worker is there, and how to start one. */
-  notice?: string;
-}
 
 const leaseSeconds = 120;
 const outageSeconds = 60;

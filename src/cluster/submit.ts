@@ -9,18 +9,10 @@ import { mergeNamed } from "../run/merge.js";
 import { type EngineChoice, placementOf, secondsSince } from "../run/options.js";
 import type { AnyModel } from "../run/plan.js";
 import { optionalFunction, wholeNumber } from "../validate.js";
-import { Dispatcher, type QueueProgress } from "./dispatch.js";
+import { Dispatcher } from "./dispatch.js";
 import { builtInSubject, type EngineKind, fileHashes, modelSubject, queueName, travellingOptions } from "./jobs.js";
+import type { QueueOptions } from "./options.js";
 import { connect, parseAddress } from "./redis.js";
-
-export interface QueueOptions {
-  /** A redis:// URL. The chains then run on the `aimh worker` processes there, and the result has no `states`. */
-  queue?: string;
-  /** The number of jobs; by default 8, or one for each million chains if that is more. */
-  shards?: number;
-  /** Called several times a second while the jobs wait and run. */
-  onQueue?(progress: QueueProgress): void;
-}
 
 const mostShards = 100_000;
 /** Workers that were started together with the run get this long to connect before their absence is reported. */

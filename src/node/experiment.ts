@@ -1,4 +1,4 @@
-import type { QueueOptions } from "../cluster/submit.js";
+import type { QueueOptions } from "../cluster/options.js";
 import { InputError } from "../errors.js";
 import type { ExampleName } from "../paper/examples.js";
 import type { ExperimentResult } from "../results.js";

@@ -69,7 +69,8 @@ describe("bad input", () => {
 
   it("names a bad cell only in a column that the model uses", () => {
     const path = scratch();
-    const run = (table) => aimh("sample", path("model.mjs", readsY), "--data", path("data.csv", table), "--ess", "100");
+    const run = (table) =>
+      aimh("sample", path("model.mjs", readsY), "--data", path("data.csv", table), "--ess", "100", "--seed", "1");
     expect(run("y,note\n1,\n2,late\n").status).toBe(0);
     expectRefusal(run("y,note\n1,a\n,b\n"), /row 3.*"y"|"y".*row 3/i);
   });

@@ -131,7 +131,9 @@ describeGpu("the GPU engine", () => {
       "underflows in float32",
       {
         parameters: { x: {} },
-        logDensity: ({ x }) => Math.log(Math.exp(-200 - x * x) + Math.exp(-201 - (x - 1) ** 2)),
+        data: { y: Array(100).fill(0.1) },
+        logDensity: ({ x }, { y }) =>
+          Math.log(y.reduce((product, value) => product * value * Math.exp(-0.01 * x * x), 1)),
       },
       /Float32/,
     ],

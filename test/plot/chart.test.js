@@ -79,7 +79,7 @@ test("the distance chart draws each noise floor once, clear of the axis, and kee
   expect(vertices(distanceChart([run("a", [1, 0.5, 0])]))).toHaveLength(3);
 });
 
-it("spreads the ticks of a narrow log axis over all of it", () => {
+test("spreads the ticks of a narrow log axis over all of it", () => {
   const { ticks } = fitScale({ label: "rate", log: true, domain: [0.2, 0.4] }, [], 4);
   expect(ticks.map(({ text }) => text)).toEqual(["0.2", "0.25", "0.3", "0.35", "0.4"]);
 });
