@@ -11,7 +11,7 @@ import type { AnyModel } from "../run/plan.js";
 import { optionalFunction, wholeNumber } from "../validate.js";
 import { Dispatcher } from "./dispatch.js";
 import { builtInSubject, type EngineKind, fileHashes, modelSubject, queueName, travellingOptions } from "./jobs.js";
-import type { QueueOptions } from "./options.js";
+import type { QueueOptions, QueueProgress } from "./options.js";
 import { connect, parseAddress } from "./redis.js";
 
 const mostShards = 100_000;
