@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { servePage } from "../node/serve-page.js";
 import { numberFlag } from "./flags.js";
 import { interruptSignal, notify, print } from "./terminal.js";
 
@@ -10,6 +9,7 @@ export function addUi(program: Command): void {
     .description("serve the browser page on loopback")
     .option("--port <n>", "the port, or 0 for any free one", numberFlag, 8460)
     .action(async ({ port }: { port: number }) => {
+      const { servePage } = await import("../node/serve-page.js");
       const server = await servePage(port);
       const interrupted = once(interruptSignal(), "abort");
       print(server.url);
