@@ -134,6 +134,7 @@ export function concatenate(arrays: Float64Array[]): Float64Array {
 }
 
 export function joinEvaluations(parts: Evaluations[]): Evaluations {
+  if (parts.length === 1) return parts[0];
   return {
     logDensities: concatenate(parts.map((part) => part.logDensities)),
     outputs: concatenate(parts.map((part) => part.outputs)),

@@ -91,7 +91,8 @@ export function addOuter(symmetric: Triangle, weight: number, vector: ArrayLike<
 export function combine(vectors: Float64Array[], weights: ArrayLike<number>): Float64Array {
   const sum = newVector(vectors[0].length);
   for (let n = 0; n < vectors.length; n++) {
-    const [vector, weight] = [vectors[n], weights[n]];
+    const vector = vectors[n];
+    const weight = weights[n];
     if (weight !== 0) for (let i = 0; i < sum.length; i++) sum[i] += weight * vector[i];
   }
   return sum;

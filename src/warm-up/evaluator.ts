@@ -12,8 +12,10 @@ export interface GradientRequest {
   gradient: Float64Array;
 }
 
+type Request = Float64Array | GradientRequest;
+
 /** Work that yields the points it needs and is resumed with their log densities, so that many can share a batch. */
-export type Task<Result> = Generator<(Float64Array | GradientRequest)[], Result, Float64Array>;
+export type Task<Result> = Generator<Request[], Result, Float64Array>;
 
 export interface DensitySource {
   evaluate(states: Float64Array): Promise<{ logDensities: Float64Array }>;
@@ -37,77 +39,97 @@ export class Evaluator {
   }
 
   /** NaN and a floor come back as -Infinity. */
-  evaluate(states: Float64Array): Promise<Points> {
-    return this.counted(states, () => this.source.evaluate(states));
+  async evaluate(states: Float64Array): Promise<Points> {
+    this.checkBudget(states);
+    return this.counted({ states, logDensities: (await this.source.evaluate(states)).logDensities });
   }
 
-  gradients(states: Float64Array): Promise<Points & { gradients: Float64Array }> {
-    return this.counted(states, () => (this.source as Required<DensitySource>).gradients(states));
+  async gradients(states: Float64Array): Promise<Points & { gradients: Float64Array }> {
+    this.checkBudget(states);
+    const { logDensities, gradients } = await (this.source as Required<DensitySource>).gradients(states);
+    return this.counted({ states, logDensities, gradients });
   }
 
   async run<Result>(task: Task<Result>): Promise<Result> {
-    const { dimension } = this;
     let step = task.next();
     while (!step.done) {
       const requests = step.value;
-      const plain = requests.filter((request) => request instanceof Float64Array);
-      const sloped = requests.filter((request): request is GradientRequest => !(request instanceof Float64Array));
-      const values = plain.length > 0 ? (await this.evaluate(this.pack(plain))).logDensities : new Float64Array();
-      if (sloped.length === 0) {
-        step = task.next(values);
-        continue;
+      const plain: Float64Array[] = [];
+      const sloped: GradientRequest[] = [];
+      for (let n = 0; n < requests.length; n++) {
+        const request = requests[n];
+        if (request instanceof Float64Array) plain.push(request);
+        else sloped.push(request);
       }
-      const { logDensities, gradients } = await this.gradients(this.pack(sloped.map(({ point }) => point)));
-      let at = 0;
-      for (const { gradient } of sloped) for (let i = 0; i < dimension; i++) gradient[i] = gradients[at++];
-      if (plain.length === 0) {
-        step = task.next(logDensities);
-        continue;
-      }
-      let [nextValue, nextSloped] = [0, 0];
-      step = task.next(
-        Float64Array.from(requests, (request) =>
-          request instanceof Float64Array ? values[nextValue++] : logDensities[nextSloped++],
-        ),
-      );
+      const values = plain.length > 0 ? (await this.evaluate(this.pack(plain))).logDensities : none;
+      step = task.next(sloped.length > 0 ? inOrder(requests, values, await this.differentiate(sloped)) : values);
     }
     return step.value;
   }
 
+  /** Fills in the gradients, and returns the log densities. */
+  private async differentiate(requests: GradientRequest[]): Promise<Float64Array> {
+    const { logDensities, gradients } = await this.gradients(this.pack(requests.map(({ point }) => point)));
+    for (let n = 0, at = 0; n < requests.length; n++) {
+      const { gradient } = requests[n];
+      for (let i = 0; i < this.dimension; i++) gradient[i] = gradients[at++];
+    }
+    return logDensities;
+  }
+
   private pack(points: Float64Array[]): Float64Array {
     const states = newVector(points.length * this.dimension);
-    let at = 0;
-    for (const point of points) for (let i = 0; i < point.length; i++) states[at++] = point[i];
+    for (let n = 0, at = 0; n < points.length; n++) {
+      const point = points[n];
+      for (let i = 0; i < point.length; i++) states[at++] = point[i];
+    }
     return states;
   }
 
-  private async counted<Answer extends { logDensities: Float64Array }>(
-    states: Float64Array,
-    ask: () => Promise<Answer>,
-  ): Promise<Answer & Points> {
-    const count = states.length / this.dimension;
-    if (this.used + count > this.limit) throw new BudgetSpent();
-    const points = { ...(await ask()), states };
-    this.used += count;
+  private checkBudget(states: Float64Array): void {
+    if (this.used + states.length / this.dimension > this.limit) throw new BudgetSpent();
+  }
+
+  private counted<Answer extends Points>(points: Answer): Answer {
+    this.used += points.states.length / this.dimension;
     this.onBatch?.();
     this.floor.apply(points);
     return points;
   }
 }
 
+const none = new Float64Array();
+
+/** The answers to plain requests and to those for gradients, as one list in the order of the requests. */
+function inOrder(requests: Request[], plain: Float64Array, sloped: Float64Array): Float64Array {
+  if (plain.length === 0) return sloped;
+  const answers = newVector(requests.length);
+  for (let n = 0, nextPlain = 0, nextSloped = 0; n < requests.length; n++)
+    answers[n] = requests[n] instanceof Float64Array ? plain[nextPlain++] : sloped[nextSloped++];
+  return answers;
+}
+
 /** Several tasks in lockstep, as one. */
 export function* together<Result>(tasks: Task<Result>[]): Task<Result[]> {
   const steps = tasks.map((task) => task.next());
-  while (!steps.every(({ done }) => done)) {
-    const requests: (Float64Array | GradientRequest)[] = [];
-    for (const step of steps) if (!step.done) for (const request of step.value) requests.push(request);
+  for (;;) {
+    const requests: Request[] = [];
+    let running = 0;
+    for (let n = 0; n < steps.length; n++) {
+      const step = steps[n];
+      if (step.done) continue;
+      running++;
+      for (let k = 0; k < step.value.length; k++) requests.push(step.value[k]);
+    }
+    if (running === 0) return steps.map(({ value }) => value as Result);
     const logDensities = yield requests;
-    let at = 0;
-    steps.forEach((step, index) => {
-      if (step.done) return;
-      at += step.value.length;
-      steps[index] = tasks[index].next(logDensities.subarray(at - step.value.length, at));
-    });
+    for (let n = 0, at = 0; n < steps.length; n++) {
+      const step = steps[n];
+      if (step.done) continue;
+      // A short copy is cheaper than a view, which moves its array off V8's heap.
+      const answers = newVector(step.value.length);
+      for (let k = 0; k < answers.length; k++) answers[k] = logDensities[at++];
+      steps[n] = tasks[n].next(answers);
+    }
   }
-  return steps.map(({ value }) => value as Result);
 }

@@ -85,10 +85,11 @@ export class CpuBackend implements Backend {
   /** The log densities are those of `evaluate`. Only for a model that `hasGradient`. */
   async gradients(states: Float64Array): Promise<Gradients> {
     if (!this.compiled) throw new Error("A model that runs as JavaScript has no gradient.");
-    const parts = await this.share(states, gradientCost, async (host, part) => {
+    const parts = await this.share(states, gradientCost, (host, part) => {
       const loading = this.loadGradient(host);
-      return (await Promise.all([host.gradients(part), loading]))[0];
+      return loading ? Promise.all([host.gradients(part), loading]).then(([answer]) => answer) : host.gradients(part);
     });
+    if (parts.length === 1) return parts[0];
     return {
       logDensities: concatenate(parts.map((part) => part.logDensities)),
       gradients: concatenate(parts.map((part) => part.gradients)),

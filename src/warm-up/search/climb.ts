@@ -101,7 +101,7 @@ function* ascend(domain: Domain, start: Spot, isKnown: (spot: Spot) => boolean):
     end = {
       point: here.point,
       logDensity: here.logDensity,
-      basis: [...basis],
+      basis: basis.slice(),
       logMass: logMassOf(here.logDensity, logRightVolume, dimension),
     };
     if (!exact) {
@@ -129,7 +129,7 @@ function* ascend(domain: Domain, start: Spot, isKnown: (spot: Spot) => boolean):
     // A step that had to be held back was far from any parabola, and would teach BFGS nothing true.
     last = dot(step, slope) < promise ? undefined : { step: scaled(step, found.length), slope };
     here = found.spot;
-    end = { ...end, point: here.point, logDensity: here.logDensity };
+    end = { point: here.point, logDensity: here.logDensity, basis: end.basis, logMass: end.logMass };
     if (isKnown(here)) return { end, trail, joined: true };
   }
   return { end: end as Frame, trail, joined: false, stalled };
@@ -152,8 +152,8 @@ function* measure(domain: Domain, here: Spot, basis: Float64Array[]): Task<Slope
   const longest = basis.map((column) => longestAlong(domain, here.point, column));
   const steps = longest.map((length) => Math.min(length / 10, Math.max(differenceStep, Math.sqrt(3e3 * noise))));
   const points: Float64Array[] = [];
-  for (const [j, column] of basis.entries())
-    points.push(along(here.point, steps[j], column), along(here.point, -steps[j], column));
+  for (let j = 0; j < basis.length; j++)
+    points.push(along(here.point, steps[j], basis[j]), along(here.point, -steps[j], basis[j]));
   const around = yield points;
   const slope = newVector(basis.length);
   const stretch = newVector(basis.length);
@@ -215,7 +215,7 @@ function* lineSearch(
   const longest = longestAlong(domain, here.point, direction);
   for (let tries = 0, length = Math.min(1, longest); tries < mostLineTries; tries++) {
     const point = along(here.point, length, direction);
-    const [logDensity] = escapedAxis(domain, point) < 0 ? yield [point] : [-Infinity];
+    const logDensity = escapedAxis(domain, point) < 0 ? (yield [point])[0] : -Infinity;
     const ratio = (logDensity - here.logDensity) / (length * promise);
     if (logDensity > (best?.spot ?? here).logDensity) {
       best = { spot: { point, logDensity }, length };
