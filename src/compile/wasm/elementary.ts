@@ -15,6 +15,8 @@ const piParts = [piHigh, piMiddle, Math.PI - piHigh - piMiddle + 1.2246467991473
 const largestAngle = 8e8;
 const rootHalfBits = 0x3fe6a09e667f3bcdn;
 const smallestNormal = 2 ** -1022;
+/** The exponential of this rounds to zero. */
+const vanishing = -746;
 
 function reduce({ of, hold }: Lanes, x: Code, count: Local, parts: number[]): Local {
   return hold(parts.reduce((rest: Code, part) => subtract(rest, multiply(count, of(part))), x));
@@ -23,7 +25,7 @@ function reduce({ of, hold }: Lanes, x: Code, count: Local, parts: number[]): Lo
 /** exp(x) is (1 + growth) times both scales. One alone could not reach the subnormal numbers or overflow rightly. */
 function exponential(lanes: Lanes, x: Code): { growth: Code; scales: Code[] } {
   const { of, hold } = lanes;
-  const clamped = hold(cappedAt(raisedTo(x, of(-746)), of(710)));
+  const clamped = hold(cappedAt(raisedTo(x, of(vanishing)), of(710)));
   const biased = hold(add(multiply(clamped, of(Math.LOG2E)), of(rounder + 2 * 1023)));
   const r = reduce(lanes, clamped, hold(subtract(biased, of(rounder + 2 * 1023))), ln2Parts);
   const curve = lanes.polynomial(
@@ -31,7 +33,9 @@ function exponential(lanes: Lanes, x: Code): { growth: Code; scales: Code[] } {
     series(12, (k) => 1 / factorial(k + 2)),
   );
   const half = hold(bits.shiftRight(biased, 1));
-  const scales = [half, bits.subtract(biased, half)].map((exponent) => bits.shiftLeft(exponent, 52));
+  const [first, second] = [half, bits.subtract(biased, half)].map((exponent) => bits.shiftLeft(exponent, 52));
+  // A product that underflows takes processors many times as long as one with zero.
+  const scales = [first, and(second, less(of(vanishing), clamped))];
   return { growth: add(r, multiply(multiply(r, r), curve)), scales };
 }
 

@@ -20,6 +20,8 @@ const defensiveStretch = 2.5;
 /** A step moves the weights at most this share of the way, and half of that with this many points for each component. */
 const mostTrust = 0.85;
 const pointsToWeigh = 20;
+/** Among overlapping components a step goes only part of the way, so only this share of its noise is held against it. */
+const noiseShare = 0.5;
 
 /** One component with the weight, mean and spread of several. */
 export function merged(components: Component[]): Component {
@@ -84,13 +86,29 @@ class Gathering {
     this.pull += pull;
   }
 
+  /**
+   * The share of the change that the points call for which is not their noise, by James and Stein's rule. Without it,
+   * steps on the same few points would shrink a component that was right onto them.
+   */
+  private signalShare(points: number): number {
+    const { first, second, pull } = this;
+    let change = 0;
+    for (let i = 0, entry = 0; i < first.length; i++) {
+      change += (first[i] / pull) ** 2;
+      for (let j = 0; j < i; j++) change += (second[entry++] / pull) ** 2;
+      change += (second[entry++] / pull - 1) ** 2 / 2;
+    }
+    const noise = (first.length + second.length) / points;
+    return Math.max(0, 1 - (noiseShare * noise) / change);
+  }
+
   /** The new component, held toward the old one the fewer points it has. */
   updated(share: number): Component {
     const { component, weight, pull } = this;
     if (!(pull > 1e-200)) return { ...component, weight: share };
     const dimension = component.mean.length;
     const points = weight ** 2 / this.squaredWeight;
-    const trust = points / (points + 2 * dimension + 4);
+    const trust = (points / (points + 2 * dimension + 4)) * this.signalShare(points);
     const shift = scaled(this.first, trust / pull);
     const scatter = scaled(this.second, trust / pull);
     addOuter(scatter, -1, shift);

@@ -1,6 +1,7 @@
 import { highest } from "../../stats/highest.js";
 import { temper } from "../audit/tempering.js";
 import { type Spot, spotAt, spotsOf } from "../domain.js";
+import { OwnMass } from "./own-mass.js";
 import type { Arrival } from "./peak-list.js";
 import type { Searcher } from "./searcher.js";
 import { Sightings } from "./sightings.js";
@@ -38,6 +39,8 @@ const evaluationsEach = 100;
 export interface RuggedSearch {
   sightings: Sightings;
   settled: boolean;
+  /** Good and Turing's estimate by mass: the share of it that lies in peaks met at most once. */
+  unseenMass: number;
   /** The elements whose stated range wiggles too fast for any sweep that could be afforded. */
   unresolved: number[];
 }
@@ -53,6 +56,8 @@ export async function searchRugged(searcher: Searcher): Promise<RuggedSearch> {
   const end = Math.min(began + effort.mostRugged, searchShare * evaluator.limit);
   const sweeper = new Sweeper(searcher);
   const sightings = new Sightings();
+  const ownMass = new OwnMass(evaluator, list, searcher.random);
+  const unseenMass = (): number => ownMass.shareOf(sightings.rare(list.peaks));
   let [restarts, onPopulations, triesAtFind] = [0, 0, 0];
   let settled = false;
   while (!settled && evaluator.used < end && !searcher.isHopeless) {
@@ -66,15 +71,16 @@ export async function searchRugged(searcher: Searcher): Promise<RuggedSearch> {
     if (populates) onPopulations += evaluator.used - before.used;
     if (list.logTotal > before.logTotal + weightyGain) triesAtFind = sightings.tries;
     const isUnanimous = sightings.tries >= unanimousTries && sightings.of(list.peaks[0]) >= unanimity * sightings.tries;
-    settled =
+    const isThorough =
       evaluator.used - began >= effort.leastRugged &&
       restarts >= leastRestarts &&
       sweeper.coverage(isUnanimous) >= leastCoverage &&
       sightings.tries >= 2 * triesAtFind &&
-      sightings.of(list.peaks[0]) >= leastSightings &&
-      sightings.unseenMass(list) < toleratedUnseenMass;
+      sightings.of(list.peaks[0]) >= leastSightings;
+    if (isThorough && unseenMass() >= toleratedUnseenMass) await ownMass.measure(sightings.rare(list.peaks));
+    settled = isThorough && unseenMass() < toleratedUnseenMass;
   }
-  return { sightings, settled, unresolved: sweeper.unresolved };
+  return { sightings, settled, unseenMass: unseenMass(), unresolved: sweeper.unresolved };
 }
 
 async function populate(searcher: Searcher): Promise<Arrival[]> {

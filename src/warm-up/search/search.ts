@@ -101,7 +101,7 @@ export async function searchModes(
       unresolved: named(rugged.unresolved),
       searches: rugged.sightings.tries,
       agreeing: rugged.sightings.of(list.peaks[0]),
-      unseenMass: rugged.sightings.unseenMass(list),
+      unseenMass: rugged.unseenMass,
     },
   };
 }

@@ -1,4 +1,5 @@
-import type { Arrival, PeakList } from "./peak-list.js";
+import type { Arrival } from "./peak-list.js";
+import type { Peak } from "./shape.js";
 
 /** How many independent tries have ended at each peak, for the estimates of Good and Turing. */
 export class Sightings {
@@ -24,8 +25,8 @@ export class Sightings {
     return [...this.counts.values()].filter((count) => count === 1).length / Math.max(1, this.tries);
   }
 
-  /** The same estimate by mass: the share of it that lies in peaks seen at most once. */
-  unseenMass({ peaks, logTotal }: PeakList): number {
-    return peaks.reduce((sum, peak) => sum + (this.of(peak) < 2 ? Math.exp(peak.logMass - logTotal) : 0), 0);
+  /** Those of the peaks that at most one try has met. */
+  rare(peaks: Peak[]): Peak[] {
+    return peaks.filter((peak) => this.of(peak) < 2);
   }
 }
