@@ -38,6 +38,8 @@ export interface Effort extends Means {
   /** For local steps: walkers that look for modes together, and the least trajectories from which a metric is learnt. */
   walkers: number;
   flights: number;
+  /** Evaluations along the axes through each of their modes. */
+  axisPoints: number;
   /** The stages that `maxEvaluations` held below what even an expensive model gets. */
   shortened: string[];
 }
@@ -122,6 +124,7 @@ export function effortFor(layout: Layout, means: Means): Effort {
     umbrella: search({ seconds: 0.008, least: 300 + 150 * dimension, most: 8000, share: 0.06 }, "the audit"),
     walkers: 2 * Math.round(search({ seconds: 0.1, least: 4 * walk, most: 16 * walk, share: 0.2 }) / walk / 2 + 0.4),
     flights: allow({ seconds: 0.1, least: 0, most: 12_000, share: 0.1 }) / 10,
+    axisPoints: search({ seconds: 0.3, least: 2000, most: 40_000, share: 0.02 }),
     shortened: [...shortened],
   };
 }

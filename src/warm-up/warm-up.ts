@@ -6,13 +6,14 @@ import { groupPeaks } from "./cover/ridges.js";
 import type { Domain, Points, Spot } from "./domain.js";
 import type { Adaptation } from "./fit/adapt.js";
 import { exploreModes, mostModes, settleFrom } from "./local/explore.js";
-import { withoutFunnels } from "./local/funnels.js";
+import { type Outset, withoutFunnels } from "./local/funnels.js";
 import { warmUpLocal } from "./local/local-warm-up.js";
 import { laplaceOf, mixturePromises, warmUpMixture } from "./mixture-warm-up.js";
 import { otherHills } from "./search/hyperparameters.js";
-import { ruggedThrough, searchModes } from "./search/search.js";
+import { ruggedThrough, type SearchReport, searchModes } from "./search/search.js";
 import { Searcher } from "./search/searcher.js";
-import { exchangeableAt } from "./search/symmetry.js";
+import type { Peak } from "./search/shape.js";
+import { type Exchangeable, exchangeableAt } from "./search/symmetry.js";
 import type { WarmUp } from "./survey.js";
 
 export interface WarmUpHooks {
@@ -47,20 +48,21 @@ export async function warmUp(
   const adaptation = { ...settings, random: new Random(key, streams.fit) };
   const notes = () => ({ funnel: searcher.list.hasFunnel, shortened: effort.shortened, floor: evaluator.floor.value });
   const mayGoLocal = domain.hasGradient && !hooks.needsMixture;
+  const goLocal = async (outset: Outset, found: SearchReport, exchangeable?: Exchangeable): Promise<WarmUp> => {
+    hooks.onFitting?.();
+    const { frames, overflowed, ...stepping } = await warmUpLocal(domain, outset, adaptation);
+    const search = overflowed ? { ...found, settled: false, overflowed } : found;
+    return { ...stepping, survey: { ...noPeaks, frames, search, exchangeable, ...notes() } };
+  };
 
   if (mayGoLocal && dimension > mostClimbed) {
     const { modes, search, exchangeable } = await exploreModes(searcher, hooks);
     const along = await ruggedThrough(searcher, modes[0][0].middle);
     // Walkers cannot search a rugged density, and sweeps need climbs.
     if (along.length === 0 || dimension > mostDense) {
-      hooks.onFitting?.();
       const outset = await evaluator.run(withoutFunnels(domain, modes, adaptation.random));
-      const { frames, ...stepping } = await warmUpLocal(domain, outset, adaptation);
       const unresolved = along.length > 0 && { settled: false, tooRugged: along };
-      return {
-        ...stepping,
-        survey: { ...noPeaks, frames, search: { ...search, ...unresolved }, exchangeable, ...notes() },
-      };
+      return goLocal(outset, { ...search, ...unresolved }, exchangeable);
     }
   }
 
@@ -75,25 +77,9 @@ export async function warmUp(
   const exchangeable = leaders.length > 1 ? await evaluator.run(exchangeableAt(domain, peaks[0])) : undefined;
   // Peaks that were left out as more of a ridge may have been modes of their own.
   if (list.cappedRidge && leaders.length > mostModes) Object.assign(search, { settled: false, overflowed: true });
-  const common = () => ({ search, exchangeable, ...notes() });
 
-  const isSmall = dimension <= mostSmall;
-  const triesLocal = leaders.length <= mostModes && (!isSmall || (list.hasFunnel && !search.rugged));
-  if (mayGoLocal && triesLocal && (list.hasFunnel || !(await mixturePromises(peaks, adaptation)))) {
-    const modes = await evaluator.run(
-      settleFrom(
-        domain,
-        leaders.map(({ point }) => point),
-        adaptation.random,
-      ),
-    );
-    const outset = await evaluator.run(withoutFunnels(domain, modes, adaptation.random));
-    if (!isSmall || outset.effects.length > 0) {
-      hooks.onFitting?.();
-      const { frames, ...stepping } = await warmUpLocal(domain, outset, adaptation);
-      return { ...stepping, survey: { ...noPeaks, frames, ...common() } };
-    }
-  }
+  const outset = mayGoLocal && (await outsetIfNoMixtureFits(searcher, { peaks, leaders, search }, adaptation));
+  if (outset) return goLocal(outset, search, exchangeable);
   const { audit, ...mixture } = await warmUpMixture(
     searcher,
     { peaks, modeOfPeak, population },
@@ -103,8 +89,25 @@ export async function warmUp(
   return {
     mixture,
     heaviest: peaks[0],
-    survey: { peaks: packMixture(laplaceOf(peaks)), modeOfPeak, audit, ...common() },
+    survey: { peaks: packMixture(laplaceOf(peaks)), modeOfPeak, audit, search, exchangeable, ...notes() },
   };
 }
 
 const noPeaks = { peaks: new Float64Array(), modeOfPeak: [] };
+
+/** Where local steps should begin, if they are to go alone. `leaders` are the heaviest peak of each mode. */
+async function outsetIfNoMixtureFits(
+  { domain, list }: Searcher,
+  { peaks, leaders, search }: { peaks: Peak[]; leaders: Peak[]; search: SearchReport },
+  adaptation: Adaptation,
+): Promise<Outset | undefined> {
+  const { evaluator, random } = adaptation;
+  const isSmall = evaluator.dimension <= mostSmall;
+  if (leaders.length > mostModes || (isSmall && (!list.hasFunnel || search.rugged))) return undefined;
+  if (!list.hasFunnel && (await mixturePromises(peaks, adaptation))) return undefined;
+  const points = leaders.map(({ point }) => point);
+  const modes = await evaluator.run(settleFrom(domain, points, random));
+  const outset = await evaluator.run(withoutFunnels(domain, modes, random));
+  // In few dimensions a mixture fits a funnel better than steps that cannot take it out.
+  return isSmall && outset.effects.length === 0 ? undefined : outset;
+}

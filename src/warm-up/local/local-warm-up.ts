@@ -3,19 +3,19 @@ import { type FrameShape, Frames } from "../../proposals/local/frame.js";
 import { Noncentring } from "../../proposals/local/noncentring.js";
 import { resampled } from "../audit/tempering.js";
 import { Improper } from "../cover/proper.js";
-import { axisName, type Domain, type Spot, spotAt } from "../domain.js";
+import { axisName, type Domain, spotAt } from "../domain.js";
 import { type Task, together } from "../evaluator.js";
 import { type Adaptation, type Adapted, expensiveCost } from "../fit/adapt.js";
 import { stepCost } from "../fit/fitter.js";
 import { joinRounds } from "../fit/rounds.js";
 import type { LocalPlan, Stepping } from "../survey.js";
-import { clusterOf, negligibleGap } from "./explore.js";
 import type { Outset } from "./funnels.js";
 import { noncentred } from "./hierarchy.js";
 import { frameOfComponent, stepCostOf, withoutNoise } from "./metric.js";
+import { adaptModes } from "./modes.js";
 import { type Tuning, tuneCrankNicolson, tuneHamiltonian } from "./tune.js";
 import { normalStepSize, sampleAt } from "./walker.js";
-import { type AdaptedMode, adaptMetric } from "./windows.js";
+import type { AdaptedMode } from "./windows.js";
 
 /** Where there are several modes, this share of the local steps are jumps. They cost little beside a trajectory. */
 const jumpShare = 0.5;
@@ -30,22 +30,9 @@ export async function warmUpLocal(
   domain: Domain,
   { effects, clusters }: Outset,
   { evaluator, effort, random }: Adaptation,
-): Promise<Stepping & { frames: FrameShape[] }> {
+): Promise<Stepping & { frames: FrameShape[]; overflowed: boolean }> {
   const run = <Result>(task: Task<Result>): Promise<Result> => evaluator.run(noncentred(effects, task));
-  const adapted = await run(
-    together(
-      clusters.map((cluster) =>
-        adaptMetric(
-          domain,
-          cluster.slice(0, 2).map(({ at }) => at),
-          cluster[0].frame,
-          effort,
-          random,
-        ),
-      ),
-    ),
-  );
-  const modes = await run(distinct(adapted));
+  const { modes, overflowed } = await run(adaptModes(domain, clusters, effort, random));
   const [heaviest] = modes;
   const runaway = heaviest.frame.scale.findIndex(
     (scale, axis) => Math.max(scale, Math.abs(heaviest.frame.center[axis])) > domain.axes[axis].limit / 4,
@@ -89,30 +76,13 @@ export async function warmUpLocal(
     });
   return {
     local,
+    overflowed,
     frames: modes.map(({ full }) => evenly(withoutNoise(full))),
     starts: {
       states: concatenate(starts.map(({ point }) => point)),
       logDensities: Float64Array.from(starts, ({ logDensity }) => logDensity),
     },
   };
-}
-
-/** Heaviest first, less those that prove slight or have drifted into another. */
-function* distinct(modes: AdaptedMode[]): Task<AdaptedMode[]> {
-  const kept: (AdaptedMode & { middle: Spot })[] = [];
-  for (const mode of modes.toSorted((a, b) => b.logMass - a.logMass)) {
-    const { center } = mode.frame;
-    if (mode.logMass < kept[0]?.logMass - negligibleGap(center.length)) break;
-    const middle = { point: center, logDensity: (yield [center])[0] };
-    if (
-      (yield* clusterOf(
-        middle,
-        kept.map((known) => [known]),
-      )) < 0
-    )
-      kept.push({ ...mode, middle });
-  }
-  return kept;
 }
 
 /** The chance that a jump is accepted, from the mode that is hardest to leave beside the heaviest. */

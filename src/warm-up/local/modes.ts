@@ -1,0 +1,93 @@
+import type { Random } from "../../math/random.js";
+import type { Domain, Spot } from "../domain.js";
+import type { Effort } from "../effort.js";
+import { type Task, together } from "../evaluator.js";
+import { drawDepth } from "../search/peak-list.js";
+import { axisHills } from "./axis-hills.js";
+import { type Cluster, clusterOf, mostModes, negligibleGap, settleFrom } from "./explore.js";
+import { otherLayers } from "./layers.js";
+import type { Sample } from "./metric.js";
+import { type AdaptedMode, adaptMetric } from "./windows.js";
+
+/** The audit ends when this many of its starts have led to nothing new. */
+const mostFalseStarts = 4;
+
+/**
+ * A metric for each mode, heaviest first. Each is then audited for what trajectories would not reach from it: its other
+ * layers, and hills along its axes. Those become modes in their turn, until there are more than can be jumped between.
+ */
+export function* adaptModes(
+  domain: Domain,
+  clusters: Cluster[],
+  effort: Effort,
+  random: Random,
+): Task<{ modes: AdaptedMode[]; overflowed: boolean }> {
+  const adapt = (cluster: Cluster): Task<AdaptedMode> =>
+    adaptMetric(domain, startsIn(cluster), cluster[0].frame, effort, random);
+  const found = yield* distinct(weighty(yield* together(clusters.map(adapt))));
+  const isNew = (draws: Spot[]): boolean => found.every(({ samples }) => liesApart(draws, samples));
+  let falseStarts = 0;
+  const goesOn = (): boolean => found.length <= mostModes && falseStarts < mostFalseStarts;
+  function* tryFrom(point: Float64Array): Task<void> {
+    const [[walker]] = yield* settleFrom(domain, [point], random);
+    // Among thousands of coordinates, a single draw is always far out in one.
+    const typical = { point: walker.middle.point, logDensity: walker.at.logDensity };
+    const mode = isNew([typical]) ? yield* adapt([walker]) : undefined;
+    if (mode && isNew(mode.samples) && weighty([...found, mode]).includes(mode)) found.push(mode);
+    else falseStarts++;
+  }
+  for (let next = 0; next < found.length && goesOn(); next++) {
+    for (const point of yield* otherLayers(domain, found[next], random)) if (goesOn()) yield* tryFrom(point);
+    for (const hill of yield* axisHills(domain, found[next], effort.axisPoints, random)) {
+      if (goesOn() && found.every(({ samples }) => isOutside([hill], samples))) yield* tryFrom(hill.point);
+    }
+  }
+  const modes = weighty(found);
+  return { modes: modes.slice(0, mostModes), overflowed: found.length > mostModes };
+}
+
+/** Whether two sets of numbers have a gap between them. */
+const areDisjoint = (some: number[], others: number[]): boolean =>
+  Math.min(...some) > Math.max(...others) || Math.min(...others) > Math.max(...some);
+
+/** Whether some coordinate parts two sets of points. */
+function isOutside(some: Spot[], others: Spot[]): boolean {
+  const along = (spots: Spot[], axis: number): number[] => spots.map(({ point }) => point[axis]);
+  return some[0].point.some((_, axis) => areDisjoint(along(some, axis), along(others, axis)));
+}
+
+/** Whether some coordinate parts two sets of draws, or else their heights do. */
+function liesApart(some: Spot[], others: Spot[]): boolean {
+  const heights = (spots: Spot[]): number[] => spots.map(({ logDensity }) => logDensity);
+  return areDisjoint(heights(some), heights(others)) || isOutside(some, others);
+}
+
+/** The heaviest walker's draw, and another from the same layer: a frame that spanned two would fit neither. */
+function startsIn(cluster: Cluster): Sample[] {
+  const [{ at: first }] = cluster;
+  const leeway = 3 * drawDepth(first.point.length);
+  return cluster
+    .map(({ at }) => at)
+    .filter(({ logDensity }) => Math.abs(logDensity - first.logDensity) < leeway)
+    .slice(0, 2);
+}
+
+/** Heaviest first, less those that prove slight. */
+function weighty(modes: AdaptedMode[]): AdaptedMode[] {
+  const ranked = modes.toSorted((a, b) => b.logMass - a.logMass);
+  return ranked.filter(({ logMass, frame }) => !(logMass < ranked[0].logMass - negligibleGap(frame.center.length)));
+}
+
+/** Less those that have drifted into an earlier one. */
+function* distinct(modes: AdaptedMode[]): Task<AdaptedMode[]> {
+  const kept: AdaptedMode[] = [];
+  const middles: { middle: Spot }[][] = [];
+  for (const mode of modes) {
+    const { center } = mode.frame;
+    const middle = { point: center, logDensity: (yield [center])[0] };
+    if ((yield* clusterOf(middle, middles)) >= 0) continue;
+    kept.push(mode);
+    middles.push([{ middle }]);
+  }
+  return kept;
+}
