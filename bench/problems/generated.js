@@ -1,5 +1,6 @@
 // Random posteriors with known answers. Each has `model`, `moments` ([mean, sd] by name), `logZ` and, where its modes
 // are far apart, `modes` ([mass, where] each, `where` being its centre).
+import { math } from "../../dist/math/index.js";
 import { keyOfSeed, Random } from "../../dist/math/random.js";
 import { logSumExp } from "../../dist/math/special.js";
 
@@ -273,10 +274,100 @@ function seam(dice) {
   };
 }
 
-/** In the proportions in which they are drawn. */
-const families = [mixture, banana, scales, mixture, period, banana, rings, mixture, scales, seam];
+/** Normal groups around a common mean, centred or not. The effects and the mean integrate out, which leaves the spread. */
+function hierarchy(dice, expensive) {
+  const [groups, truth, meanSd] = [expensive ? 2 : Math.round(dice.ratio(3, 80)), dice.ratio(0.2, 3), 5];
+  const sds = times(groups, () => dice.ratio(0.5, 2));
+  const y = sds.map((sd) => 1 + Math.hypot(sd, truth) * dice.normal());
+  const cell = 0.005;
+  const cells = times(3000, (n) => {
+    const tau = cell * (n + 0.5);
+    const variances = sds.map((sd) => sd ** 2 + tau ** 2);
+    const precision = meanSd ** -2 + total(variances.map((variance) => 1 / variance));
+    const mu = total(y.map((value, j) => value / variances[j])) / precision;
+    const atZero = total(y.map((value, j) => math.normalLpdf(value, 0, Math.sqrt(variances[j]))));
+    const logMass =
+      Math.LN2 + math.normalLpdf(tau, 0, 2) + atZero + (precision * mu ** 2 - Math.log(precision * meanSd ** 2)) / 2;
+    return { tau: [tau, tau ** 2], mu: [mu, mu ** 2 + 1 / precision], logMass };
+  });
+  const logSum = logSumExp(cells.map(({ logMass }) => logMass));
+  const momentsOf = (name) => {
+    const [mean, square] = [0, 1].map((k) => total(cells.map((at) => at[name][k] * Math.exp(at.logMass - logSum))));
+    return [mean, Math.sqrt(square - mean ** 2)];
+  };
+  return {
+    model: {
+      parameters: { mu: {}, tau: { lower: 0 }, effect: { size: groups } },
+      data: { y, sds, meanSd, centred: dice.below(2) },
+      logDensity({ mu, tau, effect }, { y, sds, meanSd, centred }, { normalLpdf }) {
+        let sum = Math.LN2 + normalLpdf(tau, 0, 2) + normalLpdf(mu, 0, meanSd);
+        for (let j = 0; j < y.length; j++) {
+          sum += centred ? normalLpdf(effect[j], mu, tau) : normalLpdf(effect[j], 0, 1);
+          sum += normalLpdf(y[j], centred ? effect[j] : mu + tau * effect[j], sds[j]);
+        }
+        return sum;
+      },
+    },
+    moments: { mu: momentsOf("mu"), tau: momentsOf("tau") },
+    logZ: logSum + Math.log(cell),
+  };
+}
 
-/** Posterior number `index` of a seed. Every other ten are expensive: the same kind of model, declared `async`. */
+/** A spike near the top of a slab that is 3 to 100 times as wide, in up to 100 dimensions. No valley need part them. */
+function layers(dice, expensive) {
+  const size = Math.round(dice.ratio(2, expensive ? 6 : 100));
+  const [weight, width] = [dice.between(0.1, 0.8), dice.ratio(0.01, 0.3)];
+  const centers = [times(size, () => 0), times(size, () => width * dice.normal())];
+  const { modes, ...posterior } = mixtureOf({ size }, [1 - weight, weight], centers, [1, width]);
+  return posterior;
+}
+
+/** Some elements each have two places, whatever the others do. So the modes are as many as the corners of a cube. */
+function corners(dice, expensive) {
+  const split = dice.whole(2, expensive ? 5 : 6);
+  const size = split + dice.whole(0, expensive ? 1 : 4);
+  const parts = times(split, () => [dice.between(0.2, 0.8), dice.between(-5, -2), dice.between(2, 5)]);
+  const sd = dice.between(0.25, 0.5);
+  return {
+    model: {
+      parameters: { x: { size, search: [-8, 8] } },
+      data: { parts, sd },
+      logDensity({ x }, { parts, sd }, { normalLpdf, logMix }) {
+        let sum = 0;
+        for (let i = 0; i < parts.length; i++)
+          sum += logMix(parts[i][0], normalLpdf(x[i], parts[i][1], sd), normalLpdf(x[i], parts[i][2], sd));
+        for (let i = parts.length; i < x.length; i++) sum += normalLpdf(x[i], 0, 1);
+        return sum;
+      },
+    },
+    moments: Object.fromEntries(
+      parts.map(([weight, low, high], i) => [
+        `x[${i}]`,
+        [high + weight * (low - high), Math.sqrt(sd ** 2 + weight * (1 - weight) * (high - low) ** 2)],
+      ]),
+    ),
+    logZ: 0,
+  };
+}
+
+/** In the proportions in which they are drawn. */
+const families = [
+  mixture,
+  banana,
+  scales,
+  mixture,
+  period,
+  banana,
+  rings,
+  mixture,
+  scales,
+  seam,
+  hierarchy,
+  layers,
+  corners,
+];
+
+/** Posterior number `index` of a seed. Every other round of the families is expensive: the same kind of model, declared `async`. */
 export function generated(seed, index) {
   const make = families[index % families.length];
   const expensive = Math.floor(index / families.length) % 2 === 1;

@@ -28,9 +28,10 @@ const logTotalOf = (peaks: Peak[]): number => logSumExp(peaks.map(({ logMass }) 
 
 export const laplaceOf = (peaks: Peak[]): Component[] => peaks.map((peak) => componentAt(peak, logTotalOf(peaks)));
 
-/** Whether two rounds of fitting, from Laplace's approximation alone, leave a mixture that chains could work with. */
-export async function mixturePromises(peaks: Peak[], adaptation: Adaptation): Promise<boolean> {
-  const start = { components: firstMixture(laplaceOf(peaks), []), rounds: [], logZ: logTotalOf(peaks) };
+/** Whether two rounds of fitting, from the peaks and their halos alone, leave a mixture that chains could work with. */
+export async function mixturePromises(searcher: Searcher, peaks: Peak[], adaptation: Adaptation): Promise<boolean> {
+  const atPeaks = await searcher.evaluator.run(withHalos(searcher, peaks));
+  const start = { components: firstMixture(atPeaks, []), rounds: [], logZ: logTotalOf(peaks) };
   return (await adapt(start, { ...adaptation, mostWork: 0 })).slowness < promisingSlowness;
 }
 
@@ -42,12 +43,11 @@ export async function warmUpMixture(
   onFitting?: () => void,
 ): Promise<Adapted & { audit: Audit }> {
   const { evaluator, list, effort } = searcher;
-  const laplace = laplaceOf(peaks);
-  const halos = await evaluator.run(halosAround(searcher, peaks, laplace));
+  const atPeaks = await evaluator.run(withHalos(searcher, peaks));
   const { components: patches, leftOut } = await evaluator.run(coverRidges(list, peaks, modeOfPeak, effort.patches));
   onFitting?.();
   const fitted = await adapt(
-    { components: firstMixture([...laplace, ...halos], patches), rounds: [], logZ: logTotalOf(peaks) },
+    { components: firstMixture(atPeaks, patches), rounds: [], logZ: logTotalOf(peaks) },
     adaptation,
   );
   const shareOf = (logMass: number): number => Math.min(1, Math.exp(logMass - fitted.fit.logZ));
@@ -70,15 +70,18 @@ function evenly(points: Points, share: number): MassPoints {
   return { ...points, shares: points.logDensities.map(() => share / points.logDensities.length) };
 }
 
-function* halosAround({ domain, effort, random }: Searcher, peaks: Peak[], laplace: Component[]): Task<Component[]> {
+/** Laplace's approximation, and wider copies of it wherever they would hold mass. */
+function* withHalos({ domain, effort, random }: Searcher, peaks: Peak[]): Task<Component[]> {
+  const laplace = laplaceOf(peaks);
   const found = yield* together(peaks.slice(0, 1 + effort.wave / 3).map((peak) => findHalos(domain, peak, random)));
-  return found.flatMap((halos, k) =>
+  const wider = found.flatMap((halos, k) =>
     halos.map(({ width, logShare }) => ({
       ...laplace[k],
       weight: laplace[k].weight * Math.exp(Math.min(logShare, 0)),
       factor: scaled(laplace[k].factor, width),
     })),
   );
+  return [...laplace, ...wider];
 }
 
 /** Heavy tails waste more draws the more dimensions there are, but a curved posterior needs them. */

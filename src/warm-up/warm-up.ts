@@ -97,14 +97,15 @@ const noPeaks = { peaks: new Float64Array(), modeOfPeak: [] };
 
 /** Where local steps should begin, if they are to go alone. `leaders` are the heaviest peak of each mode. */
 async function outsetIfNoMixtureFits(
-  { domain, list }: Searcher,
+  searcher: Searcher,
   { peaks, leaders, search }: { peaks: Peak[]; leaders: Peak[]; search: SearchReport },
   adaptation: Adaptation,
 ): Promise<Outset | undefined> {
-  const { evaluator, random } = adaptation;
+  const { evaluator, domain, list } = searcher;
+  const { random } = adaptation;
   const isSmall = evaluator.dimension <= mostSmall;
   if (leaders.length > mostModes || (isSmall && (!list.hasFunnel || search.rugged))) return undefined;
-  if (!list.hasFunnel && (await mixturePromises(peaks, adaptation))) return undefined;
+  if (!list.hasFunnel && (await mixturePromises(searcher, peaks, adaptation))) return undefined;
   const points = leaders.map(({ point }) => point);
   const modes = await evaluator.run(settleFrom(domain, points, random));
   const outset = await evaluator.run(withoutFunnels(domain, modes, random));

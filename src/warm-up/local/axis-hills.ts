@@ -2,12 +2,11 @@ import type { Random } from "../../math/random.js";
 import { highest } from "../../stats/highest.js";
 import type { Domain, Spot } from "../domain.js";
 import type { Task } from "../evaluator.js";
+import { leastValley } from "./explore.js";
 import type { AdaptedMode } from "./windows.js";
 
 /** A ray along an axis is tried at these numbers of sds. */
 const reaches = [2, 3, 4.2, 6, 8.5, 12, 17, 24, 40, 80];
-/** Trajectories cross a valley that is less deep than this, in log density. */
-const leastValley = 4;
 /** A hill this far below the mode is too light to matter. */
 const slight = 9;
 const sections = 12;

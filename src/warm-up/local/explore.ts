@@ -31,6 +31,8 @@ const mostWindows = 16;
 const mostSteps = 48;
 /** Modes that local steps can jump between. */
 export const mostModes = 8;
+/** Trajectories cross a valley that is less deep than this, in logs. */
+export const leastValley = 4;
 
 /** A mode this far below the heaviest in rough log mass is dropped. The estimate worsens with the dimension. */
 export const negligibleGap = (dimension: number): number => 15 + 0.15 * dimension;

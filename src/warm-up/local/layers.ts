@@ -1,11 +1,17 @@
-import { along, newVector } from "../../math/linear-algebra.js";
+import { along, newVector, scaled } from "../../math/linear-algebra.js";
 import type { Random } from "../../math/random.js";
-import { ModeFrame } from "../../proposals/local/frame.js";
+import { type FrameShape, ModeFrame } from "../../proposals/local/frame.js";
 import { type Domain, escapedAxis } from "../domain.js";
 import { type Task, together } from "../evaluator.js";
-import { negligibleGap } from "./explore.js";
+import { leastValley, negligibleGap } from "./explore.js";
 import { sampleAt } from "./walker.js";
 import type { AdaptedMode } from "./windows.js";
+
+/** A point in what may be another mode, and a guess at its frame. */
+export interface Lead {
+  point: Float64Array;
+  frame: FrameShape;
+}
 
 /** Shells are this many times as wide as the mode. */
 const widths = Array.from({ length: 49 }, (_, n) => 2 ** (n / 2 - 14));
@@ -17,22 +23,29 @@ const betweenShells = 0.04;
 const mostAscents = 40;
 
 /**
- * Points in the other layers of a mode: a spike that stands on it, or a slab that it stands on. No valley parts these,
+ * Leads to the other layers of a mode: a spike that stands on it, or a slab that it stands on. No valley parts these,
  * and yet in many dimensions no trajectory passes between them, since the shells in between hold no mass.
  */
-export function* otherLayers(domain: Domain, mode: AdaptedMode, random: Random): Task<Float64Array[]> {
+export function* otherLayers(domain: Domain, mode: AdaptedMode, random: Random): Task<Lead[]> {
   const frame = new ModeFrame(mode.full);
   const { dimension } = frame;
   const top = yield* topOf(domain, frame);
   if (!top) return [];
   const offsets = Array.from({ length: rays }, () => typicalOffset(frame, random));
   const shells = yield* together(widths.map((width) => shellAt(domain, top, offsets, width)));
-  const least = shells[ownShell].logMass - negligibleGap(dimension) - betweenShells * dimension;
+  const masses = shells.map(({ logMass }) => logMass);
+  const least = masses[ownShell] - negligibleGap(dimension) - betweenShells * dimension;
+  const gapTo = (n: number): number => Math.min(...masses.slice(Math.min(n, ownShell), Math.max(n, ownShell)));
   const starts = shells.filter(
     ({ logMass }, n) =>
-      Math.abs(n - ownShell) > 1 && logMass > Math.max(least, shells[n - 1]?.logMass, shells[n + 1]?.logMass),
+      logMass > Math.max(least, masses[n - 1], masses[n + 1]) &&
+      gapTo(n) < Math.min(logMass, masses[ownShell]) - leastValley,
   );
-  return starts.map(({ point }) => point);
+  const { scale } = mode.frame;
+  return starts.map(({ point, width }) => ({
+    point,
+    frame: { ...mode.frame, center: top, scale: scaled(scale, width) },
+  }));
 }
 
 /** Steepest ascent in the frame's metric. A quasi-Newton climb would take memory in the square of the dimension. */
@@ -63,10 +76,10 @@ function* shellAt(
   top: Float64Array,
   offsets: Float64Array[],
   width: number,
-): Task<{ point: Float64Array; logMass: number }> {
+): Task<{ point: Float64Array; width: number; logMass: number }> {
   const points = offsets.map((offset) => along(top, width, offset));
-  if (points.some((point) => escapedAxis(domain, point) >= 0)) return { point: top, logMass: -Infinity };
+  if (points.some((point) => escapedAxis(domain, point) >= 0)) return { point: top, width, logMass: -Infinity };
   const heights = yield points;
   const median = heights.toSorted()[rays >> 1];
-  return { point: points[heights.indexOf(median)], logMass: median + top.length * Math.log(width) };
+  return { point: points[heights.indexOf(median)], width, logMass: median + top.length * Math.log(width) };
 }

@@ -4,13 +4,14 @@ import type { Effort } from "../effort.js";
 import { type Task, together } from "../evaluator.js";
 import { drawDepth } from "../search/peak-list.js";
 import { axisHills } from "./axis-hills.js";
-import { type Cluster, clusterOf, mostModes, negligibleGap, settleFrom } from "./explore.js";
-import { otherLayers } from "./layers.js";
+import { type Cluster, clusterOf, mostModes, negligibleGap } from "./explore.js";
+import { type Lead, otherLayers } from "./layers.js";
 import type { Sample } from "./metric.js";
+import { sampleAt } from "./walker.js";
 import { type AdaptedMode, adaptMetric } from "./windows.js";
 
-/** The audit ends when this many of its starts have led to nothing new. */
-const mostFalseStarts = 4;
+/** The audit ends when this many of its leads have come to nothing. */
+const mostFalseLeads = 3;
 
 /**
  * A metric for each mode, heaviest first. Each is then audited for what trajectories would not reach from it: its other
@@ -22,24 +23,28 @@ export function* adaptModes(
   effort: Effort,
   random: Random,
 ): Task<{ modes: AdaptedMode[]; overflowed: boolean }> {
-  const adapt = (cluster: Cluster): Task<AdaptedMode> =>
-    adaptMetric(domain, startsIn(cluster), cluster[0].frame, effort, random);
-  const found = yield* distinct(weighty(yield* together(clusters.map(adapt))));
-  const isNew = (draws: Spot[]): boolean => found.every(({ samples }) => liesApart(draws, samples));
-  let falseStarts = 0;
-  const goesOn = (): boolean => found.length <= mostModes && falseStarts < mostFalseStarts;
-  function* tryFrom(point: Float64Array): Task<void> {
-    const [[walker]] = yield* settleFrom(domain, [point], random);
-    // Among thousands of coordinates, a single draw is always far out in one.
-    const typical = { point: walker.middle.point, logDensity: walker.at.logDensity };
-    const mode = isNew([typical]) ? yield* adapt([walker]) : undefined;
-    if (mode && isNew(mode.samples) && weighty([...found, mode]).includes(mode)) found.push(mode);
-    else falseStarts++;
+  const adapted = yield* together(
+    clusters.map((cluster) => adaptMetric(domain, startsIn(cluster), cluster[0].frame, effort, random)),
+  );
+  const found = yield* distinct(weighty(adapted));
+  let falseLeads = 0;
+  const goesOn = (): boolean => found.length <= mostModes && falseLeads < mostFalseLeads;
+  function* follow({ point, frame }: Lead): Task<void> {
+    const start = yield* sampleAt(point);
+    if (start.logDensity === -Infinity) return;
+    const mode = yield* adaptMetric(domain, [start], frame, effort, random);
+    const isNew = found.every(({ samples }) => liesApart(mode.samples, samples));
+    if (isNew && weighty([...found, mode]).includes(mode)) found.push(mode);
+    else falseLeads++;
+  }
+  // A new layer would only lead back to the others.
+  for (const hill of found.slice()) {
+    for (const lead of yield* otherLayers(domain, hill, random)) if (goesOn()) yield* follow(lead);
   }
   for (let next = 0; next < found.length && goesOn(); next++) {
-    for (const point of yield* otherLayers(domain, found[next], random)) if (goesOn()) yield* tryFrom(point);
     for (const hill of yield* axisHills(domain, found[next], effort.axisPoints, random)) {
-      if (goesOn() && found.every(({ samples }) => isOutside([hill], samples))) yield* tryFrom(hill.point);
+      if (goesOn() && found.every(({ samples }) => isOutside([hill], samples)))
+        yield* follow({ point: hill.point, frame: { ...found[next].frame, center: hill.point } });
     }
   }
   const modes = weighty(found);
