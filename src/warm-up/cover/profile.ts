@@ -52,7 +52,9 @@ function* massPersists(domain: Domain, peak: Peak, axis: number, sign: number): 
     const guess = along(last.point, (peak.point[axis] + sign * distance - last.point[axis]) / heading[axis], heading);
     const held = last.point.map((value, i) => (i === axis ? guess[axis] : value));
     // Toward a bound only a density that rises without limit, to the last number before it, has infinite mass.
-    if (!isInside(domain, held)) return towardBound && isLevel(stations);
+    if (!isInside(domain, held) && towardBound) return isLevel(stations);
+    // An open axis ends only where a point counts as infinite, which a level plain can make the peak's own width reach.
+    if (!isInside(domain, held)) return !logarithmic && (stations.length === 0 || isLevel(stations));
     const top = yield* topAcross(domain, isInside(domain, guess) ? [guess, held] : [held], last.across);
     if (!top) return towardBound && Math.abs(last.point[axis]) > endlessLogs && isLevel(stations);
     const inLogs = logarithmic && distance > 1;

@@ -8,7 +8,7 @@ import { endlessAxis, hopelessAtBound, leastDecay } from "./profile.js";
 /** The density has no finite integral. */
 export class Improper extends Error {}
 
-const mostNamed = 6;
+const mostNamed = 4;
 
 /** Throws if there is no peak, if the heaviest has run off or never falls in some direction, or if its profile does not. */
 export function* checkProper(domain: Domain, [heaviest]: Peak[]): Task<void> {
@@ -22,10 +22,15 @@ export function* checkProper(domain: Domain, [heaviest]: Peak[]): Task<void> {
   // Between two bounds only a pole could do it, and the profile looks for that.
   const open = suspects.filter((axis) => axis === runaway || !domain.axes[axis].bounded.every(Boolean));
   const axes = open.length > 0 ? open : [yield* endlessAxis(domain, heaviest)];
-  if (axes[0] < 0) return;
+  if (axes[0] >= 0) throw endlessAlong(domain, axes);
+}
+
+export function endlessAlong(domain: Domain, axes: number[]): Improper {
   const names = axes.slice(0, mostNamed).map((axis) => axisName(domain, axis));
-  throw new Improper(
-    `The posterior is improper: its density does not fall off fast enough along ${names.join(" and ")}, so it has no finite integral. Add a proper prior or bounds, or remove a parameter that the data cannot tell apart from another.`,
+  const along =
+    axes.length > mostNamed ? `${names.join(", ")} and ${axes.length - mostNamed} more` : names.join(" and ");
+  return new Improper(
+    `The posterior is improper: its density does not fall off fast enough along ${along}, so it has no finite integral. Add a proper prior or bounds, or remove a parameter that the data cannot tell apart from another.`,
   );
 }
 

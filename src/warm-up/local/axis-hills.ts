@@ -3,6 +3,7 @@ import { highest } from "../../stats/highest.js";
 import type { Domain, Spot } from "../domain.js";
 import type { Task } from "../evaluator.js";
 import { leastValley } from "./explore.js";
+import { sdOnAxis } from "./metric.js";
 import type { AdaptedMode } from "./windows.js";
 
 /** A ray along an axis is tried at these numbers of sds. */
@@ -37,9 +38,7 @@ export function* axisHills(
   const most = Math.floor(budget / (2 * reaches.length));
   const first = most < dimension ? random.below(dimension) : 0;
   const rays = Array.from({ length: Math.min(most, dimension) }, (_, n) => (first + n) % dimension).flatMap((axis) => {
-    const sd = Math.sqrt(
-      samples.reduce((sum, { point }) => sum + (point[axis] - center[axis]) ** 2, 0) / samples.length,
-    );
+    const sd = sdOnAxis(samples, center, axis);
     const isInside = (offset: number): boolean => Math.abs(center[axis] + offset) < domain.axes[axis].limit;
     return [sd, -sd].map((unit) => ({ axis, offsets: reaches.map((reach) => reach * unit).filter(isInside) }));
   });

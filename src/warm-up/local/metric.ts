@@ -38,6 +38,11 @@ const chainGain = 0.6;
 
 const none = new Float64Array();
 
+/** The draws' root-mean-square distance from a centre, in one coordinate. */
+export function sdOnAxis(samples: Sample[], center: Float64Array, axis: number): number {
+  return Math.sqrt(samples.reduce((sum, { point }) => sum + (point[axis] - center[axis]) ** 2, 0) / samples.length);
+}
+
 export const diagonalFrame = (center: Float64Array, scale: Float64Array): FrameShape => ({
   weight: 1,
   center,

@@ -1,11 +1,14 @@
 import type { Random } from "../../math/random.js";
+import { ModeFrame } from "../../proposals/local/frame.js";
 import type { Domain, Spot } from "../domain.js";
 import type { Effort } from "../effort.js";
 import { type Task, together } from "../evaluator.js";
 import { drawDepth } from "../search/peak-list.js";
+import { ascend } from "./ascent.js";
 import { axisHills } from "./axis-hills.js";
 import { type Cluster, clusterOf, mostModes, negligibleGap } from "./explore.js";
 import { type Lead, otherLayers } from "./layers.js";
+import { checkNoLevelRidge } from "./level-ridge.js";
 import type { Sample } from "./metric.js";
 import { sampleAt } from "./walker.js";
 import { type AdaptedMode, adaptMetric } from "./windows.js";
@@ -39,7 +42,10 @@ export function* adaptModes(
   }
   // A new layer would only lead back to the others.
   for (const hill of found.slice()) {
-    for (const lead of yield* otherLayers(domain, hill, random)) if (goesOn()) yield* follow(lead);
+    const top = yield* ascend(domain, new ModeFrame(hill.full), hill.full.center);
+    if (!top) continue;
+    yield* checkNoLevelRidge(domain, hill, top);
+    for (const lead of yield* otherLayers(domain, hill, top.point, random)) if (goesOn()) yield* follow(lead);
   }
   for (let next = 0; next < found.length && goesOn(); next++) {
     for (const hill of yield* axisHills(domain, found[next], effort.axisPoints, random)) {

@@ -18,6 +18,8 @@ const mostPasses = 4;
 /** The search has settled when the heaviest peak has been found this often, with this little mass seen only once. */
 const leastSightings = 3;
 const toleratedUnseenMass = 0.005;
+/** While the budget lasts it goes on to this many, since each halves the chance that a twin of that peak was missed. */
+const wantedSightings = 7;
 /** A find is a gain of this much in log mass. Lesser gains, as from each facet of a stepped peak, are left to that rule. */
 const weightyGain = 0.2;
 /** It takes this many sweeping searches at least, with every line resolved this many times over. */
@@ -60,7 +62,8 @@ export async function searchRugged(searcher: Searcher): Promise<RuggedSearch> {
   const unseenMass = (): number => ownMass.shareOf(sightings.rare(list.peaks));
   let [restarts, onPopulations, triesAtFind] = [0, 0, 0];
   let settled = false;
-  while (!settled && evaluator.used < end && !searcher.isHopeless) {
+  const isDone = (): boolean => settled && sightings.of(list.peaks[0]) >= wantedSightings;
+  while (!isDone() && evaluator.used < end && !searcher.isHopeless) {
     const before = { used: evaluator.used, logTotal: list.logTotal };
     // Sweeps are the better buy where they apply, so a dear model's budget goes mostly to them.
     const populates = onPopulations < (effort.cost < Infinity ? 0.5 : 0.2) * (before.used - began) && restarts > 0;

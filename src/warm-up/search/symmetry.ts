@@ -1,13 +1,14 @@
-import type { Layout } from "../../model/layout.js";
+import { wrap } from "../../math/circle.js";
+import type { Layout, Slot } from "../../model/layout.js";
 import { toState, toValues } from "../../model/space.js";
-
 import { type Domain, noiseAt, type Spot } from "../domain.js";
 import type { Task } from "../evaluator.js";
-
 import { noValleyBetween } from "./peak-list.js";
 
 const mostLabels = 8;
 const mostReflections = 64;
+/** A parameter whose range is one of these is taken for a phase. */
+const wholeTurns = [2 * Math.PI, 360];
 
 /** Pairs of elements that trade values when two labels are exchanged, as `mu[0]` with `mu[1]` or `P1` with `P2`. */
 export interface Exchange {
@@ -100,6 +101,7 @@ export function* exchangeableAt(domain: Domain, peak: Spot): Task<Exchangeable |
 /**
  * The images of a point under the symmetries that models often have: exchanged labels, and reflections of one element,
  * one parameter or all. Between two bounds the mirror is their middle, which takes a phase to its other side.
+ * Each reflection is also tried with the phases turned.
  */
 export function imagesOf(layout: Layout, point: Float64Array): Float64Array[] {
   const mirrored = layout.slots
@@ -119,12 +121,35 @@ export function imagesOf(layout: Layout, point: Float64Array): Float64Array[] {
     ...mirrored.filter(({ length }) => length > 1),
     ...all.map((one) => [one]),
   ];
-  const reflections = groups.slice(0, mostReflections).map((group) =>
-    changed(layout, point, (values) => {
-      for (const { element, sum } of group) values[element] = sum - values[element];
+  const reflections = groups.slice(0, mostReflections).map((group) => (values: Float64Array) => {
+    for (const { element, sum } of group) values[element] = sum - values[element];
+  });
+  const turns = phaseChanges(layout).slice(0, mostReflections);
+  const turned = reflections.flatMap((reflection) =>
+    turns.map((change) => (values: Float64Array) => {
+      reflection(values);
+      change(values);
     }),
   );
-  return [...exchangesOf(layout).map((exchange) => exchanged(layout, point, exchange)), ...reflections].filter(
-    (image) => image.every(Number.isFinite),
+  return [
+    ...exchangesOf(layout).map((exchange) => exchanged(layout, point, exchange)),
+    ...[...reflections, ...turned.slice(0, mostReflections)].map((change) => changed(layout, point, change)),
+  ].filter((image) => image.every(Number.isFinite));
+}
+
+/** A phase undoes a change of sign in its wave's frequency or amplitude, by running backward, turning half way, or both. */
+function phaseChanges({ slots }: Layout): ((values: Float64Array) => void)[] {
+  const isPhase = ({ period, ordered, lower, upper }: Slot): boolean =>
+    !ordered && (!!period || wholeTurns.some((turn) => Math.abs((upper - lower) / turn - 1) < 0.01));
+  return slots.filter(isPhase).flatMap(({ offset, size, map: { lower, upper } }) =>
+    Array.from({ length: size }, (_, i) => offset + i).flatMap((element) =>
+      [
+        [-1, 0],
+        [1, 0.5],
+        [-1, 0.5],
+      ].map(([sign, turns]) => (values: Float64Array) => {
+        values[element] = wrap(sign * values[element] + turns * (upper - lower), [lower, upper]);
+      }),
+    ),
   );
 }
