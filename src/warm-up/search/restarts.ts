@@ -1,9 +1,11 @@
+import { logSumExp } from "../../math/special.js";
 import { highest } from "../../stats/highest.js";
 import { temper } from "../audit/tempering.js";
 import { type Spot, spotAt, spotsOf } from "../domain.js";
-import { OwnMass } from "./own-mass.js";
+import { Hills } from "./hills.js";
 import type { Arrival } from "./peak-list.js";
 import type { Searcher } from "./searcher.js";
+import type { Peak } from "./shape.js";
 import { Sightings } from "./sightings.js";
 import { type Line, sweep } from "./sweep.js";
 
@@ -20,8 +22,8 @@ const leastSightings = 3;
 const toleratedUnseenMass = 0.005;
 /** While the budget lasts it goes on to this many, since each halves the chance that a twin of that peak was missed. */
 const wantedSightings = 7;
-/** A find is a gain of this much in log mass. Lesser gains, as from each facet of a stepped peak, are left to that rule. */
-const weightyGain = 0.2;
+/** A find with this share of the mass calls for as many searches again. */
+const weightyFind = 0.18;
 /** It takes this many sweeping searches at least, with every line resolved this many times over. */
 const leastRestarts = 5;
 const leastCoverage = 4;
@@ -41,7 +43,9 @@ const evaluationsEach = 100;
 export interface RuggedSearch {
   sightings: Sightings;
   settled: boolean;
-  /** Good and Turing's estimate by mass: the share of it that lies in peaks met at most once. */
+  /** The searches that found the heaviest peak's hill. */
+  agreeing: number;
+  /** Good and Turing's estimate by mass: the share of it that lies on hills met at most once. */
   unseenMass: number;
   /** The elements whose stated range wiggles too fast for any sweep that could be afforded. */
   unresolved: number[];
@@ -58,32 +62,37 @@ export async function searchRugged(searcher: Searcher): Promise<RuggedSearch> {
   const end = Math.min(began + effort.mostRugged, searchShare * evaluator.limit);
   const sweeper = new Sweeper(searcher);
   const sightings = new Sightings();
-  const ownMass = new OwnMass(evaluator, list, searcher.random);
-  const unseenMass = (): number => ownMass.shareOf(sightings.rare(list.peaks));
+  const hills = new Hills();
+  const shareOf = (peaks: Peak[]): number => Math.exp(logSumExp(peaks.map(({ logMass }) => logMass)) - list.logTotal);
+  const agreeing = (): number => sightings.of(hills.of(list.peaks[0]));
+  const unseenMass = (): number => shareOf(list.peaks.filter((peak) => sightings.of(hills.of(peak)) < 2));
   let [restarts, onPopulations, triesAtFind] = [0, 0, 0];
   let settled = false;
-  const isDone = (): boolean => settled && sightings.of(list.peaks[0]) >= wantedSightings;
-  while (!isDone() && evaluator.used < end && !searcher.isHopeless) {
-    const before = { used: evaluator.used, logTotal: list.logTotal };
+  await evaluator.run(hills.place(list.weighty));
+  while (!(settled && agreeing() >= wantedSightings) && evaluator.used < end && !searcher.isHopeless) {
+    const before = evaluator.used;
     // Sweeps are the better buy where they apply, so a dear model's budget goes mostly to them.
-    const populates = onPopulations < (effort.cost < Infinity ? 0.5 : 0.2) * (before.used - began) && restarts > 0;
-    const arrivals = populates ? await populate(searcher) : await sweeper.search(restarts++ === 0);
+    const populates = onPopulations < (effort.cost < Infinity ? 0.5 : 0.2) * (before - began) && restarts > 0;
+    const fromHeaviest = !populates && restarts++ === 0;
+    const start = fromHeaviest ? hills.of(list.peaks[0]) : undefined;
+    const arrivals = populates ? await populate(searcher) : await sweeper.search(fromHeaviest);
     const heaviest = list.peaks[0];
     if (arrivals.includes(heaviest)) arrivals.push(...(await searcher.mirror(heaviest)));
-    sightings.add(arrivals);
-    if (populates) onPopulations += evaluator.used - before.used;
-    if (list.logTotal > before.logTotal + weightyGain) triesAtFind = sightings.tries;
-    const isUnanimous = sightings.tries >= unanimousTries && sightings.of(list.peaks[0]) >= unanimity * sightings.tries;
-    const isThorough =
+    const finds = await evaluator.run(hills.place(list.weighty));
+    // A search that began on a hill is no evidence of how easily that is found.
+    sightings.add(arrivals.map(hills.of).filter((hill) => hill !== start));
+    if (populates) onPopulations += evaluator.used - before;
+    if (shareOf(finds) > weightyFind) triesAtFind = sightings.tries;
+    const isUnanimous = sightings.tries >= unanimousTries && agreeing() >= unanimity * sightings.tries;
+    settled =
       evaluator.used - began >= effort.leastRugged &&
       restarts >= leastRestarts &&
       sweeper.coverage(isUnanimous) >= leastCoverage &&
       sightings.tries >= 2 * triesAtFind &&
-      sightings.of(list.peaks[0]) >= leastSightings;
-    if (isThorough && unseenMass() >= toleratedUnseenMass) await ownMass.measure(sightings.rare(list.peaks));
-    settled = isThorough && unseenMass() < toleratedUnseenMass;
+      agreeing() >= leastSightings &&
+      unseenMass() < toleratedUnseenMass;
   }
-  return { sightings, settled, unseenMass: unseenMass(), unresolved: sweeper.unresolved };
+  return { sightings, settled, agreeing: agreeing(), unseenMass: unseenMass(), unresolved: sweeper.unresolved };
 }
 
 async function populate(searcher: Searcher): Promise<Arrival[]> {
@@ -142,8 +151,7 @@ class Sweeper {
       if (summit.logDensity < base.logDensity + 0.5) break;
       base = summit;
     }
-    // A search that began at the heaviest peak is no evidence of how easily that is found.
-    return fromHeaviest ? arrivals.filter((arrival) => arrival !== list.peaks[0]) : arrivals;
+    return arrivals;
   }
 
   private async startsOn(line: Line, base: Spot): Promise<Spot[]> {

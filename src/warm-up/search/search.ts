@@ -100,7 +100,7 @@ export async function searchModes(
       along: named(along),
       unresolved: named(rugged.unresolved),
       searches: rugged.sightings.tries,
-      agreeing: rugged.sightings.of(list.peaks[0]),
+      agreeing: rugged.agreeing,
       unseenMass: rugged.unseenMass,
     },
   };

@@ -1,5 +1,4 @@
 import type { Arrival } from "./peak-list.js";
-import type { Peak } from "./shape.js";
 
 /** How many independent tries have ended at each peak, for the estimates of Good and Turing. */
 export class Sightings {
@@ -23,10 +22,5 @@ export class Sightings {
   /** The chance that the next try ends at a new peak: the share of tries that ended at a peak seen only once. */
   get unseen(): number {
     return [...this.counts.values()].filter((count) => count === 1).length / Math.max(1, this.tries);
-  }
-
-  /** Those of the peaks that at most one try has met. */
-  rare(peaks: Peak[]): Peak[] {
-    return peaks.filter((peak) => this.of(peak) < 2);
   }
 }
