@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { generated, judge } from "../../bench/problems/generated.js";
+import { generated, judge, mixtureOf } from "../../bench/problems/generated.js";
+import { keyOfSeed, Random } from "../../dist/math/random.js";
 import { sample } from "../../dist/node/index.js";
 import { improper } from "../models/known.js";
 import { faults } from "../support/answers.js";
@@ -17,7 +18,7 @@ describe("generated posteriors", () => {
   it("converge, are never wrong, and have errors that cover the truth", async () => {
     const covers = { means: [], logZ: [], masses: [] };
     const outcomes = [];
-    for (let index = 0; index < 40; index++) {
+    for (let index = 0; index < 52; index++) {
       const posterior = generated("test", index);
       const result = await sample(posterior.model, { ess: posterior.ess, seed: index, engine: "cpu" });
       outcomes.push(result.converged);
@@ -27,8 +28,28 @@ describe("generated posteriors", () => {
       for (const [kind, some] of Object.entries(judged.covers)) covers[kind].push(...some);
       expect(judge(result, { ...posterior, logZ: posterior.logZ + 0.5 }).faults).toHaveLength(1);
     }
-    expect(outcomes.filter(Boolean).length).toBeGreaterThanOrEqual(36);
+    expect(outcomes.filter(Boolean).length).toBeGreaterThanOrEqual(47);
     expect(Object.values(covers).map(coversEnough)).toEqual([true, true, true]);
+  });
+});
+
+describe("the search", () => {
+  it("finds Skilling's spike, which stands beside the top of its slab in ten dimensions", async () => {
+    const centers = [0, 0.031].map((center) => Array(10).fill(center));
+    const { model, moments } = mixtureOf({ size: 10, lower: -0.6, upper: 0.6 }, [0.1, 0.9], centers, [0.1, 0.01]);
+    const result = await sample(model, { seed: 1 });
+    expect(faults(result, { moments: { "x[0]": moments["x[0]"] }, logZ: 0 })).toEqual([]);
+    expect(faults(result, { moments: { "x[0]": [0, 0.1] }, logZ: Math.log(0.1) })).toHaveLength(3);
+  });
+
+  it("settles on a spectral line, however many ripples the noise makes beside it", async () => {
+    const random = new Random(keyOfSeed("l"), 0);
+    const y = Array.from({ length: 500 }, (_, i) => 3.2 * Math.exp(-0.5 * ((i - 377.3) / 1.2) ** 2) + random.normal());
+    const logDensity = ({ center, height }, { y }) =>
+      y.reduce((sum, each, i) => sum - 0.5 * (each - height * Math.exp(-0.5 * ((i - center) / 1.2) ** 2)) ** 2, 0);
+    const parameters = { center: { lower: 0, upper: 500 }, height: { lower: 0, upper: 10 } };
+    const { converged, summary } = await sample({ parameters, data: { y }, logDensity }, { seed: "line0" });
+    expect([converged, summary[0].q50]).toEqual([true, expect.closeTo(377.3, 0)]);
   });
 });
 
@@ -66,6 +87,16 @@ describe("an expensive model", () => {
     );
     expect(converged).toBe(true);
     expect(draws["x[0]"].filter((x) => x < -0.5).length).toBeGreaterThan(0);
+  });
+
+  it("keeps all of 32 modes, though a round of fitting has only a few draws in each", async () => {
+    const logDensity = async ({ x }, _, { normalLpdf, logMix }) =>
+      x.reduce((sum, each) => sum + logMix(0.3, normalLpdf(each, -4, 0.3), normalLpdf(each, 2, 0.5)), 0);
+    const result = await sample({ parameters: { x: { size: 5 } }, logDensity }, { ess: 1000, seed: 1 });
+    const moments = { "x[0]": [0.2, Math.sqrt(0.21 * 36 + 0.3 * 0.3 ** 2 + 0.7 * 0.5 ** 2)] };
+    expect([result.converged, result.evaluations < 30_000]).toEqual([true, true]);
+    expect(faults(result, { moments, logZ: 0 })).toEqual([]);
+    expect(faults(result, { moments, logZ: -0.15 })).toHaveLength(1);
   });
 
   it("says what a small budget left unchecked", async () => {

@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { mixtureOf } from "../../bench/problems/generated.js";
 import { math } from "../../dist/math/index.js";
 import { sample } from "../../dist/node/index.js";
 import { faults } from "../support/answers.js";
@@ -139,6 +140,50 @@ describe("local steps", () => {
     expect(result.converged).toBe(true);
     expect(faults(result, { moments: {}, logZ: 0, masses: [0.7, 0.3] })).toEqual([]);
     expect(faults(result, { moments: {}, logZ: 0, masses: [0.5, 0.5] })).toHaveLength(2);
+  });
+
+  it.each([0.02, 0.4])(
+    "weigh a spike %s times as wide as the slab that it stands on, in 60 dimensions",
+    async (width) => {
+      const centers = Array(2).fill(Array(60).fill(0));
+      const { model, moments } = mixtureOf({ size: 60 }, [0.6, 0.4], centers, [1, width]);
+      const result = await sample(model, { ess: 1000, seed: 1 });
+      expect(result.converged).toBe(true);
+      expect(faults(result, { moments: { "x[0]": moments["x[0]"] }, logZ: 0 })).toEqual([]);
+      expect(faults(result, { moments: { "x[0]": [0, 1] }, logZ: Math.log(0.6) })).toHaveLength(2);
+    },
+  );
+
+  /** Standard normals, of which the first `split` each have a second place that no walker starts near. */
+  const withFarPlaces = (split) => ({
+    parameters: { x: { size: 200 } },
+    data: { split },
+    logDensity({ x }, { split }, { normalLpdf, logMix }) {
+      let sum = 0;
+      for (let i = 0; i < split; i++) sum += logMix(0.7, normalLpdf(x[i], 0, 1), normalLpdf(x[i], 10, 1));
+      for (let i = split; i < x.length; i++) sum += normalLpdf(x[i], 0, 1);
+      return sum;
+    },
+  });
+
+  it("find a mode in which one element of 200 lies far out, and give up if there are too many", async () => {
+    const result = await sample(withFarPlaces(1), { ess: 1000, seed: 1 });
+    expect(result.converged).toBe(true);
+    expect(faults(result, { moments: {}, logZ: 0, masses: [0.7, 0.3] })).toEqual([]);
+    expect(faults(result, { moments: {}, logZ: Math.log(0.7), masses: [1] })).toHaveLength(2);
+    const { converged, warnings } = await sample(withFarPlaces(6), { ess: 100, seed: 1 });
+    expect([converged, warnings[0]]).toEqual([false, expect.stringMatching(/more weighty modes/)]);
+  });
+
+  it("call group effects improper that have flat priors beside an intercept", async () => {
+    const model = {
+      parameters: { intercept: {}, effect: { size: 60 }, sd: { lower: 0 } },
+      data: { y: Array.from({ length: 300 }, (_, n) => Math.sin(n * n)) },
+      logDensity: ({ intercept, effect, sd }, { y }, { normalLpdf }) =>
+        y.reduce((sum, each, n) => sum + normalLpdf(each, intercept + effect[n % 60], sd), -sd),
+    };
+    for (const seed of [1, 2, 3])
+      expect((await sample(model, { seed })).warnings[0]).toMatch(/improper.* intercept, effect\[0\]/);
   });
 
   it("reach 1,000 parameters, whose summary stays short in the terminal", () => {

@@ -35,6 +35,17 @@ describe("halos", () => {
     expect((await widthsOf(({ x }) => -0.6 * Math.log1p((x * x) / 0.2))).at(-1)).toBeGreaterThan(1e14);
     expect((await widthsOf(({ x }) => -0.5 * x * x)).filter((width) => width > 16)).toEqual([]);
   });
+
+  it("find the slab under a spike in 30 dimensions, though the shells between hold nothing", async () => {
+    const around = (x, sd) => x.reduce((sum, each) => sum + normalLpdf(each, 0, sd), 0);
+    const { evaluator, domain, peakFrom, random } = bench({
+      parameters: { x: { size: 30 } },
+      logDensity: ({ x }) => Math.max(around(x, 1), around(x, 40)),
+    });
+    const halos = await evaluator.run(findHalos(domain, await peakFrom(...Array(30).fill(0.1)), random));
+    expect(halos.length).toBeGreaterThan(0);
+    expect(halos.filter(({ width }) => width < 20 || width > 80)).toEqual([]);
+  });
 });
 
 describe("the profile", () => {
@@ -68,6 +79,12 @@ describe("the profile", () => {
   ])("judges %s endless: %s", async (_, endless, parameters, logDensity) => {
     const { evaluator, domain, peakFrom } = bench({ parameters, logDensity });
     expect((await evaluator.run(endlessAxis(domain, await peakFrom(0.7, 0.6)))) >= 0).toBe(endless);
+  });
+
+  it("judges a plain endless on which a peak's own width reaches infinity", async () => {
+    const { evaluator, domain, spotAt } = bench({ parameters: { a: {}, b: {} }, logDensity: () => 0 });
+    const basis = [Float64Array.of(3e39, 0), Float64Array.of(0, 3e39)];
+    expect(await evaluator.run(endlessAxis(domain, { ...spotAt(1, 1), basis, logMass: 180 }))).toBe(0);
   });
 });
 

@@ -4,6 +4,7 @@ import { layoutOf } from "../../dist/model/layout.js";
 import { domainOf } from "../../dist/warm-up/domain.js";
 import { Evaluator } from "../../dist/warm-up/evaluator.js";
 import { climb } from "../../dist/warm-up/search/climb.js";
+import { Hills } from "../../dist/warm-up/search/hills.js";
 import { multistart } from "../../dist/warm-up/search/multistart.js";
 import { measureNoise } from "../../dist/warm-up/search/noise.js";
 import { Box } from "../../dist/warm-up/search/region.js";
@@ -167,6 +168,40 @@ describe("symmetries", () => {
     const [image] = await searcher.mirror(await peakFrom(0.5));
     expect(valuesOf(image)[0]).toBeCloseTo(2 * Math.PI, 2);
   });
+
+  it("lead to the same wave with its frequency's sign changed", async () => {
+    const times = Array.from({ length: 40 }, (_, n) => 3 * Math.sin(n * n) + 3);
+    const logDensity = ({ w, phase }) =>
+      times.reduce((sum, t) => sum + normalLpdf(Math.sin(11 * t + 2), Math.sin(w * t + phase), 0.1), 0);
+    const { searcher, peakFrom, valuesOf } = bench({
+      parameters: { w: { lower: -30, upper: 30 }, phase: { lower: 0, upper: 2 * Math.PI } },
+      logDensity,
+    });
+    await searcher.mirror(await peakFrom(11.01, 2));
+    expect(searcher.list.weighty.map(valuesOf).sort(([a], [b]) => a - b)).toEqual([
+      [expect.closeTo(-11, 2), expect.closeTo(Math.PI - 2, 2)],
+      [expect.closeTo(11, 2), expect.closeTo(2, 2)],
+    ]);
+  });
+});
+
+describe("hills", () => {
+  const findsAmong = async (logDensity, ...places) => {
+    const { evaluator, spotAt } = bench({ parameters: { x: {} }, logDensity });
+    const finds = await evaluator.run(new Hills().place(places.map((place) => spotAt(place))));
+    return finds.map(({ point }) => point[0]);
+  };
+  const turn = 2 * Math.PI;
+
+  it("join ripples, and the steps of one peak", async () => {
+    expect(await findsAmong(({ x }) => Math.cos(x), 0, turn, 5 * turn)).toEqual([0]);
+    expect(await findsAmong(({ x }) => -Math.floor(Math.abs(x)), 0.5, -1.5, 2.5)).toEqual([0.5]);
+  });
+
+  it("part peaks with a deep valley between them, and a peak from the plain that it rises from", async () => {
+    expect(await findsAmong(({ x }) => 10 * Math.cos(x), 0, turn)).toEqual([0, turn]);
+    expect(await findsAmong(({ x }) => 20 * Math.exp(-((x - 30) ** 2)), 0, 30)).toEqual([0, 30]);
+  });
 });
 
 describe("a sweep", () => {
@@ -210,8 +245,8 @@ describe("the search", () => {
     const { searcher, peakFrom } = bench(model, { cost: 20_000 });
     await peakFrom(30, 1, 1);
     expect(searcher.list.logTotal).toBeLessThan(logZ - 10);
-    const { settled, sightings } = await searchRugged(searcher);
-    expect([settled, sightings.of(searcher.list.peaks[0]) >= 3]).toEqual([true, true]);
+    const { settled, agreeing } = await searchRugged(searcher);
+    expect([settled, agreeing >= 3]).toEqual([true, true]);
     expect(searcher.list.logTotal).toBeCloseTo(logZ, 0);
   });
 

@@ -57,11 +57,12 @@ export class Searcher {
     return spotsOf(await this.evaluator.evaluate(concatenate(points)));
   }
 
-  /** The peaks that symmetries of the model would make of this one. */
+  /** The other peaks that symmetries of the model would make of this one. */
   async mirror(peak: Peak): Promise<Arrival[]> {
     const images = await this.evaluate(imagesOf(this.domain.layout, peak.point));
     const least = peak.logDensity - nearlyAsHigh - peak.point.length;
-    return this.follow(images.filter(({ logDensity }) => logDensity > least));
+    const arrivals = await this.follow(images.filter(({ logDensity }) => logDensity > least));
+    return arrivals.filter((arrival) => arrival !== peak);
   }
 
   /** A line along each element, in logs where its range is wide. A simplex's elements have none. */

@@ -1,0 +1,92 @@
+import { describe, expect, it } from "vitest";
+import { ModeFrame } from "../../dist/proposals/local/frame.js";
+import { ascend } from "../../dist/warm-up/local/ascent.js";
+import { axisHills } from "../../dist/warm-up/local/axis-hills.js";
+import { otherLayers } from "../../dist/warm-up/local/layers.js";
+import { checkNoLevelRidge } from "../../dist/warm-up/local/level-ridge.js";
+import { diagonalFrame } from "../../dist/warm-up/local/metric.js";
+import { sampleAt } from "../../dist/warm-up/local/walker.js";
+import { bench, normalLpdf } from "./support.js";
+
+const size = 24;
+const origin = new Float64Array(size);
+const around = (x, sd) => x.reduce((sum, each) => sum + normalLpdf(each, 0, sd), 0);
+const either = (a, b) => Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b)));
+
+/** A model, and a mode as walkers would have left it if they had seen only a standard normal. */
+async function seenAsNormal(logDensity) {
+  const stage = bench({ parameters: { x: { size } }, logDensity: ({ x }) => logDensity(x) });
+  const frame = diagonalFrame(
+    origin,
+    origin.map(() => 1),
+  );
+  const samples = [];
+  while (samples.length < 60)
+    samples.push(await stage.evaluator.run(sampleAt(origin.map(() => stage.random.normal()))));
+  return { ...stage, mode: { full: frame, frame, samples } };
+}
+
+describe("an ascent", () => {
+  it("reaches the top though the metric is wrong by up to five times", async () => {
+    const sdOf = (i) => 5 ** ((i % 3) - 1);
+    const { evaluator, domain, mode } = await seenAsNormal((x) =>
+      x.reduce((sum, each, i) => sum + normalLpdf(each, 3, sdOf(i)), 0),
+    );
+    const { point } = await evaluator.run(ascend(domain, new ModeFrame(mode.frame), origin));
+    expect(Math.max(...point.map((value, i) => Math.abs(value - 3) / sdOf(i)))).toBeLessThan(1e-3);
+  });
+});
+
+describe("a mode's other layers", () => {
+  const widthsOf = async (logDensity) => {
+    const { evaluator, domain, mode, random } = await seenAsNormal(logDensity);
+    return (await evaluator.run(otherLayers(domain, mode, origin, random))).map(({ frame }) => frame.scale[0]);
+  };
+
+  it.each([0.001, 0.2, 5, 300])("include one that is %s times as wide", async (width) => {
+    const widths = await widthsOf((x) => either(around(x, 1), around(x, width)));
+    expect(widths).toHaveLength(1);
+    // Half the spacing of the shells.
+    expect(Math.abs(Math.log(widths[0] / width))).toBeLessThan(0.8 / Math.sqrt(size));
+  });
+
+  it("are none for a normal, a heavy tail, or a spike with no mass", async () => {
+    const heavy = (x) => -14.5 * Math.log1p(x.reduce((sum, each) => sum + each * each, 0) / 5);
+    for (const logDensity of [(x) => around(x, 1), heavy, (x) => either(around(x, 1), around(x, 0.01) - 40)])
+      expect(await widthsOf(logDensity)).toEqual([]);
+  });
+});
+
+describe("hills along the axes", () => {
+  const hillsWith = async (place, sd, logWeight) => {
+    const { evaluator, domain, mode, random } = await seenAsNormal(
+      (x) => around(x.toSpliced(17, 1), 1) + either(normalLpdf(x[17], 0, 1), logWeight + normalLpdf(x[17], place, sd)),
+    );
+    return (await evaluator.run(axisHills(domain, mode, 1e4, random))).map(({ point }) => point[17]);
+  };
+
+  it.each([
+    [9, 0.5],
+    [-30, 1],
+  ])("include one at %s", async (place, sd) => {
+    expect(await hillsWith(place, sd, -1)).toEqual([expect.closeTo(place, 0)]);
+  });
+
+  it("leave out one that trajectories reach, and one that is too light", async () => {
+    expect([await hillsWith(4, 1, 0), await hillsWith(12, 1, -15)]).toEqual([[], []]);
+  });
+});
+
+describe("a ridge on which only differences count", () => {
+  const check = async (prior) => {
+    const { evaluator, domain, mode, spotAt } = await seenAsNormal(
+      (x) => prior(x[0]) + x.slice(1).reduce((sum, each, i) => sum + normalLpdf(each, x[i], 1), 0),
+    );
+    return evaluator.run(checkNoLevelRidge(domain, mode, spotAt(...origin)));
+  };
+
+  it("is endless, and under the weakest of priors is not", async () => {
+    await expect(check(() => 0)).rejects.toThrow(/improper.* x\[0\], x\[1\].* and 20 more/);
+    await expect(check((first) => normalLpdf(first, 0, 1e5))).resolves.toBeUndefined();
+  });
+});
