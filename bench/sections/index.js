@@ -3,6 +3,7 @@
 
 import { againstStan } from "./against-stan.js";
 import { compiled } from "./compiled.js";
+import { easy } from "./easy.js";
 import { eightSchools, twentyModes } from "./effective-draws.js";
 import { expensive } from "./expensive.js";
 import { external } from "./external.js";
@@ -19,6 +20,7 @@ export const sections = {
   "eight-schools": eightSchools,
   "twenty-modes": twentyModes,
   stan: againstStan,
+  easy,
   q4,
   chains,
   rows,
