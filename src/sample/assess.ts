@@ -5,9 +5,11 @@ import { missedBy, noPoints } from "../warm-up/audit/missed-mass.js";
 import type { Proposer } from "../warm-up/fit/fitter.js";
 import type { LocalPlan } from "../warm-up/survey.js";
 import type { Circumstances } from "./advice.js";
-import { farModeCaveats, summaryCaveats, warmUpCaveats } from "./caveats.js";
+import { farModeCaveats, looseSdCaveats, summaryCaveats, warmUpCaveats } from "./caveats.js";
 import { leastEss, needsNoProposal, runChecks, stuckChains, type Verdict, weightsAreSound } from "./checks.js";
 import type { Derived } from "./derived.js";
+import { weighFarModes } from "./far-modes.js";
+import { loosestSd } from "./sd-precision.js";
 import { shortfallOf } from "./shortfall.js";
 import { summaryOf, tabulate } from "./tabulate.js";
 import type { WalkState } from "./walk.js";
@@ -20,6 +22,8 @@ export interface Assessment
   diagnostics: Pick<SampleResult["diagnostics"], "stuckChains" | "paretoShape" | "doeblin" | "unseen" | "local">;
   /** The mean of f/q is of no use for log Z. */
   needsBridge?: boolean;
+  /** How many times as long the chains would have to run, if an sd is not yet precise. */
+  timesForSds?: number;
 }
 
 export interface Context extends Circumstances {
@@ -55,21 +59,25 @@ export function assess(
   };
   const shifts = needsNoProposal(findings) ? [] : shortfall.shifts;
   const estimate = 1 / (evidence?.largest ?? Number.NaN);
+  const weighed = weighFarModes(summary, table, survey, layout, context.limits.ess);
+  const loose = loosestSd(weighed, table.modes.length, context.limits.ess);
   return {
     // What the draws never met is an error that they cannot show.
-    summary: summary.map((row, i) => ({ ...row, mcse: Math.hypot(row.mcse, shifts[i] ?? 0) })),
+    summary: weighed.summary.map((row, i) => ({ ...row, mcse: Math.hypot(row.mcse, shifts[i] ?? 0) })),
     logZ: evidence
       ? { estimate: evidence.logZ.estimate - logOffset, error: Math.hypot(evidence.logZ.error, shortfall.mass) }
       : { estimate: Number.NaN, error: Number.NaN },
     needsBridge: !evidence || (local !== undefined && !weightsAreSound(evidence)),
+    timesForSds: loose?.times,
     modes: table.modes,
     drawsPerChain: table.length,
     draws: Object.fromEntries(table.names.map((name, i) => [name, table.columns[i]])),
     logDensities: table.logDensities,
     warnings: [
       ...table.warnings,
-      ...summaryCaveats(summary, table),
-      ...farModeCaveats(summary, survey, layout, table.logDensities.length),
+      ...summaryCaveats(weighed),
+      ...farModeCaveats(weighed),
+      ...looseSdCaveats(loose),
       ...warmUpCaveats(survey),
     ],
     verdicts: runChecks(findings),

@@ -1,24 +1,19 @@
 import { formatCount, formatNumber } from "../format.js";
-import type { Layout } from "../model/layout.js";
-import { valuesOfStates } from "../model/space.js";
-import { centresOf } from "../proposals/mixture.js";
 import type { SummaryRow } from "../results.js";
 import { hasHeavyTail } from "../stats/tails.js";
 import { adviceOnLabels } from "../warm-up/search/symmetry.js";
 import type { Survey } from "../warm-up/survey.js";
-import type { Table } from "./tabulate.js";
+import type { Weighed } from "./far-modes.js";
+import type { LooseSd } from "./sd-precision.js";
 
 const mostListed = 5;
-const fewDraws = 10;
-/** A share of the variance that moves the sd by a tenth. */
-const tellingVariance = 0.2;
 
 function list(names: string[]): string {
   return names.slice(0, mostListed).join(", ") + (names.length > mostListed ? " and more" : "");
 }
 
 /** What does not spoil the draws but does spoil a summary of them. */
-export function summaryCaveats(summary: SummaryRow[], { columns }: Table): string[] {
+export function summaryCaveats({ summary, columns }: Weighed): string[] {
   const named = (holds: (row: SummaryRow, index: number) => boolean): string =>
     list(summary.filter(holds).map(({ name }) => name));
   const broken = named(({ mean }) => !Number.isFinite(mean));
@@ -30,24 +25,21 @@ export function summaryCaveats(summary: SummaryRow[], { columns }: Table): strin
   ].filter(Boolean);
 }
 
-/** A mode that is too light to be drawn often can still rule an sd, if it lies far enough away. */
-export function farModeCaveats(summary: SummaryRow[], { peaks }: Survey, layout: Layout, draws: number): string[] {
-  const effects = centresOf(peaks, layout.dimension)
-    .filter(({ weight }) => weight * draws < fewDraws)
-    .flatMap(({ weight, mean }) =>
-      Array.from(valuesOfStates(layout, "unconstrained", mean), (value, i) => ({
-        weight,
-        value,
-        name: summary[i].name,
-        // On a circle nothing lies far away.
-        addedVariance: summary[i].period ? 0 : (weight * (value - summary[i].mean) ** 2) / summary[i].sd ** 2,
-      })),
-    )
-    .filter(({ addedVariance }) => addedVariance > tellingVariance);
-  if (effects.length === 0) return [];
-  const { weight, value, name } = effects.reduce((a, b) => (b.addedVariance > a.addedVariance ? b : a));
+/** Names the far mode that would change an sd most, of those that the summary leaves out. */
+export function farModeCaveats({ summary, leftOut }: Weighed): string[] {
+  if (leftOut.length === 0) return [];
+  const { mass, values, row } = leftOut.reduce((a, b) => (b.addedVariance > a.addedVariance ? b : a));
+  const { name, mean, sd } = summary[row];
+  const widened = Math.hypot(sd, Math.sqrt(mass) * (values[row] - mean));
   return [
-    `A mode at ${name} = ${formatNumber(value)} holds roughly ${formatNumber(weight, 1)} of the mass. That is too little to be drawn often, and yet enough to change the sd of ${name}. Go by the quantiles.`,
+    `A mode at ${name} = ${formatNumber(values[row])} holds roughly ${formatNumber(mass, 1)} of the mass, too little for this run to weigh, so the means and sds leave it out. It would change the sd of ${name} to roughly ${formatNumber(widened, 1)}. Go by the quantiles.`,
+  ];
+}
+
+export function looseSdCaveats(loose?: LooseSd): string[] {
+  if (!loose) return [];
+  return [
+    `The sd of ${loose.name} rests on a few far draws, and is good to only about ${Math.round(100 * loose.error)}%. Go by the quantiles, or raise ess.`,
   ];
 }
 

@@ -16,6 +16,7 @@ import { bridgedEvidence, framesAsProposer } from "./bridged-evidence.js";
 import { neededEss } from "./checks.js";
 import { Derived } from "./derived.js";
 import type { SampleLimits, SampleOptions, SampleProgress } from "./options.js";
+import { keptBy, lengthenForSds, mostLeap, stepsLeft } from "./patience.js";
 import { type Preparation, prepareAgain, prepareFirst } from "./preparation.js";
 import type { Problem } from "./problem.js";
 import { keyOfAttempt, type Setting, Walk, type WalkState } from "./walk.js";
@@ -41,8 +42,6 @@ export interface SampleJob extends Pick<SampleOptions, "signal" | "onProgress"> 
 }
 
 const mostAttempts = 4;
-/** Nanoseconds of stepping after which a run for 4,000 effective draws gives up, by a mixture alone and with local steps. */
-const patience = { mixture: 2e9, local: 2e10 };
 /** Nanoseconds of fitting after which it is not tried again. */
 const mostFittingInAll = 8e9;
 const leastDraws = 4;
@@ -231,27 +230,17 @@ export class SampleRun {
   }
 
   private stepsToGoal(walk: Walk): number {
-    return Math.min(walk.state.goal - walk.iteration, this.stepsLeft(walk));
-  }
-
-  /** Until the budget, or else patience, runs out. A run that was a third of the way at its last look is let finish. */
-  private stepsLeft(walk: Walk): number {
-    const { limits, problem } = this.job;
-    const { recording, local, cost, promising } = walk.state;
-    if (limits.maxEvaluations < Infinity) return walk.iterationsWithin(limits.maxEvaluations - walk.chains.evaluations);
-    const ess = Math.max(neededEss(limits.ess, recording.chains), problem.expensive ? 1000 : 4000);
-    const affordable = problem.expensive ? 0 : ((ess / 4000) * patience[local ? "local" : "mixture"]) / cost;
-    const steps = (promising ? 4 : 1) * Math.max((local?.step === "hamiltonian" ? 2 : 25) * ess, affordable);
-    return recording.burn + Math.ceil(steps / recording.chains) - walk.iteration;
+    return Math.min(walk.state.goal - walk.iteration, stepsLeft(walk, this.job));
   }
 
   /** Sets up what the failed checks call for. Returns false if there is nothing to do, or no budget to do it. */
-  private async carryOn(walk: Walk, { verdicts, ess }: Assessment): Promise<boolean> {
+  private async carryOn(walk: Walk, { verdicts, ess, timesForSds }: Assessment): Promise<boolean> {
     const { limits, problem } = this.job;
-    const { burn, chains } = walk.state.recording;
+    const { chains } = walk.state.recording;
     const failed = verdicts.filter(({ passed }) => !passed);
+    if (failed.length === 0) return timesForSds !== undefined && lengthenForSds(walk, timesForSds, this.job);
     const needed = neededEss(limits.ess, chains);
-    const kept = walk.iteration - burn;
+    const kept = keptBy(walk);
     const farShort = !walk.state.local && ess < needed / 3 && kept * chains > 5 * needed;
     const diverged = failed.some(({ cure }) => cure === "refine");
     const misfits = walk.pool !== undefined && (farShort || failed.some(({ cure }) => cure === "refit"));
@@ -269,8 +258,8 @@ export class SampleRun {
     }
     walk.state.promising = ess > needed / 3;
     const isDoomed = failed.some(({ cure }) => cure === undefined) && ess > needed / 10;
-    if (isDoomed || this.stepsLeft(walk) <= 0 || !failed.some(({ cure }) => cure === "longer")) return false;
-    const mostGrowth = ess > wellMeasured ? 20 : 6;
+    if (isDoomed || stepsLeft(walk, this.job) <= 0 || !failed.some(({ cure }) => cure === "longer")) return false;
+    const mostGrowth = ess > wellMeasured ? mostLeap : 6;
     const growth =
       ess < needed ? Math.min(mostGrowth, Math.max(1.05, ((walk.state.local ? 1.12 : 1.04) * needed) / ess)) : 1.3;
     walk.state.goal = walk.iteration + Math.ceil(kept * (growth - 1));

@@ -109,7 +109,7 @@ async function sampleOrThrow(given: AnyModel, options: SampleOptions, store?: Ch
         checkpointer.saveIfDue(),
       );
       if (run.isSampling) await checkpointer.save();
-      const { verdicts, ess, needsBridge, logZ, warnings, ...figures } = found;
+      const { verdicts, ess, needsBridge, timesForSds, logZ, warnings, ...figures } = found;
       const failures = verdicts.filter(({ passed }) => !passed).map(({ message }) => message);
       const total = secondsSince(began);
       const sampling = secondsSince(run.warmedUpAt ?? performance.now());

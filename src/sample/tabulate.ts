@@ -26,6 +26,8 @@ export interface Table {
   /** For each chain, its most draws in a row that are one state. */
   longestStays: number[];
   modes: Mode[];
+  /** For each draw, its place in `modes`. */
+  modeOfDraw: Uint16Array;
   /** For each mode, how often a chain entered it from another. */
   crossings: number[];
   warnings: string[];
@@ -95,6 +97,9 @@ export function tabulate(
   const weighed = weighModes(modeOfDraw, chains, layout.names, columns, periods);
   const modes = weighed.map(({ mass, error, mean }) => ({ mass, error, mean }));
   const crossings = weighed.map(({ entries }) => entries);
+  const ranks: number[] = [];
+  for (const [rank, { label }] of weighed.entries()) ranks[label] = rank;
+  for (let draw = 0; draw < total; draw++) modeOfDraw[draw] = ranks[modeOfDraw[draw]];
   return {
     chains,
     length: rows.length,
@@ -104,6 +109,7 @@ export function tabulate(
     logDensities,
     longestStays,
     modes,
+    modeOfDraw,
     crossings,
     warnings: [],
   };
@@ -155,7 +161,7 @@ function weighModes(
   names: string[],
   columns: Float64Array[],
   periods: Map<number, Period>,
-): (Mode & { entries: number })[] {
+): (Mode & { label: number; entries: number })[] {
   const total = modeOfDraw.length;
   const groups = chains * Math.min(total / chains, Math.ceil(leastGroups / chains));
   const most = modeOfDraw.reduce((a, b) => Math.max(a, b)) + 1;
@@ -196,6 +202,7 @@ function weighModes(
     );
   };
   return Array.from(counts, (count, mode) => ({
+    label: mode,
     entries: entries[mode],
     mass: count / total,
     error: count === total ? 0 : Math.sqrt(Math.max(0, squares[mode] - count ** 2 / total) / (total * (groups - 1))),

@@ -15,11 +15,8 @@ export function hasHeavyTail(
   { sd, q05, q50, q95, period }: Pick<SummaryRow, "period" | "sd" | "q05" | "q50" | "q95">,
 ): boolean {
   if (period || !(q95 > q05 && sd < Infinity)) return false;
-  if (sd > wideSd * (q95 - q05)) return true;
   let farthest = 0;
   for (let i = 0; i < draws.length; i++) if (Math.abs(draws[i] - q50) > farthest) farthest = Math.abs(draws[i] - q50);
-  return (
-    farthest / sd > Math.max(Math.sqrt(dominant * draws.length), farOut) &&
-    paretoShape(draws.map((draw) => Math.log(Math.abs(draw - q50)))) > heavyShape
-  );
+  if (farthest / sd < Math.max(Math.sqrt(dominant * draws.length), farOut)) return false;
+  return sd > wideSd * (q95 - q05) || paretoShape(draws.map((draw) => Math.log(Math.abs(draw - q50)))) > heavyShape;
 }
