@@ -108,7 +108,7 @@ async function outsetIfNoMixtureFits(
   if (!list.hasFunnel && (await mixturePromises(searcher, peaks, adaptation))) return undefined;
   const points = leaders.map(({ point }) => point);
   const modes = await evaluator.run(settleFrom(domain, points, random));
-  const outset = await evaluator.run(withoutFunnels(domain, modes, random));
+  const outset = await evaluator.run(withoutFunnels(domain, modes, random, points));
   // In few dimensions a mixture fits a funnel better than steps that cannot take it out.
   return isSmall && outset.effects.length === 0 ? undefined : outset;
 }

@@ -6,14 +6,23 @@ import type { Sample } from "./metric.js";
 import { sampleAt } from "./walker.js";
 
 const mostIterations = 30;
-/** At a top, a step promises less than this gain. */
-const levelPromise = 1e-10;
+
+/** About twice what Newton's step in a frame's metric would gain. */
+export function promiseAt(frame: ModeFrame, gradient: Float64Array, steepest = newVector(gradient.length)): number {
+  frame.velocityOf(gradient, steepest);
+  return dot(gradient, steepest);
+}
 
 /**
  * Polak and Ribière's conjugate gradients in a frame's metric, with secant steps. A quasi-Newton climb would take memory
  * in the square of the dimension. Gives nothing if the start is impossible.
  */
-export function* ascend(domain: Domain, frame: ModeFrame, start: Float64Array): Task<Sample | undefined> {
+export function* ascend(
+  domain: Domain,
+  frame: ModeFrame,
+  start: Float64Array,
+  levelPromise = 1e-10,
+): Task<Sample | undefined> {
   function* tryAt(point: Float64Array): Task<Sample | undefined> {
     const sample = escapedAxis(domain, point) < 0 ? yield* sampleAt(point) : undefined;
     return sample && sample.logDensity > -Infinity ? sample : undefined;
@@ -23,8 +32,7 @@ export function* ascend(domain: Domain, frame: ModeFrame, start: Float64Array): 
   for (let iteration = 0, length = 1; here && iteration < mostIterations; iteration++) {
     const { point, gradient, logDensity }: Sample = here;
     const steepest = newVector(point.length);
-    frame.velocityOf(gradient, steepest);
-    const promise = dot(gradient, steepest);
+    const promise = promiseAt(frame, gradient, steepest);
     if (promise < levelPromise) break;
     const direction: Float64Array = last
       ? along(steepest, Math.max(0, (promise - dot(last.gradient, steepest)) / last.promise), last.direction)

@@ -10,6 +10,8 @@ import { findEffects, noncentred } from "./hierarchy.js";
 export interface Outset {
   effects: Effect[];
   clusters: Cluster[];
+  /** Every place that the search found to hold mass, of which a cluster may span several. */
+  visited: Float64Array[];
 }
 
 /** In a mode that the effects describe, their mean square is near 1. */
@@ -19,15 +21,23 @@ const mostMeanSquare = 3;
  * Non-centres a hierarchy's effects, and lets the walkers settle again. Clusters that were parts of one funnel then merge.
  * If the effects of the heaviest mode do not describe all the others, everything is left as it was.
  */
-export function* withoutFunnels(domain: Domain, found: Cluster[], random: Random): Task<Outset> {
+export function* withoutFunnels(
+  domain: Domain,
+  found: Cluster[],
+  random: Random,
+  peaks: Float64Array[] = [],
+): Task<Outset> {
+  const visited = [...peaks, ...found.flat().map(({ at }) => at.point)];
+  const asFound = { effects: [], clusters: found, visited };
   const effects = yield* findEffects(domain, found[0][0].frame, random);
-  if (effects.length === 0) return { effects, clusters: found };
+  if (effects.length === 0) return asFound;
   const noncentring = new Noncentring(effects);
-  const points = found.map(([{ at }]) => {
-    const point = new Float64Array(at.point.length);
-    noncentring.fromState(at.point, point);
+  const fromState = (state: Float64Array): Float64Array => {
+    const point = new Float64Array(state.length);
+    noncentring.fromState(state, point);
     return point;
-  });
+  };
+  const points = found.map(([{ at }]) => fromState(at.point));
   yield* noncentred(effects, checkNecks(domain, effects, points[0]));
   const clusters: Cluster[] = [];
   for (const [walker] of yield* noncentred(effects, settleFrom(domain, points, random))) {
@@ -38,5 +48,5 @@ export function* withoutFunnels(domain: Domain, found: Cluster[], random: Random
   const isDescribed = ([{ frame }]: Cluster): boolean =>
     effects.reduce((sum, { at }) => sum + frame.center[at] ** 2 + frame.scale[at] ** 2, 0) <
     mostMeanSquare * effects.length;
-  return clusters.slice(1).every(isDescribed) ? { effects, clusters } : { effects: [], clusters: found };
+  return clusters.slice(1).every(isDescribed) ? { effects, clusters, visited: visited.map(fromState) } : asFound;
 }

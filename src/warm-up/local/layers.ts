@@ -10,6 +10,8 @@ import type { AdaptedMode } from "./windows.js";
 export interface Lead {
   point: Float64Array;
   frame: FrameShape;
+  /** Given if it is known to be a mode of its own. */
+  isHome?(point: Float64Array): boolean;
 }
 
 /** The median ray's point on a shell, and the shell's log mass up to a constant. */
@@ -56,7 +58,7 @@ export function* otherLayers(domain: Domain, mode: AdaptedMode, top: Float64Arra
 }
 
 /** From the frame's centre to a draw of it, at the usual distance exactly. */
-function typicalOffset(frame: ModeFrame, random: Random): Float64Array {
+export function typicalOffset(frame: ModeFrame, random: Random): Float64Array {
   const point = newVector(frame.dimension).map(() => (random.uniform() < 0.5 ? -1 : 1));
   frame.unwhiten(point);
   return along(point, -1, frame.shape.center);

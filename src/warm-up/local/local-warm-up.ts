@@ -28,11 +28,12 @@ const effectCost = 15;
 /** For a posterior that no mixture fits: a metric for each mode, Hamiltonian steps in it, and jumps between the modes. */
 export async function warmUpLocal(
   domain: Domain,
-  { effects, clusters }: Outset,
+  outset: Outset,
   { evaluator, effort, random }: Adaptation,
 ): Promise<Stepping & { frames: FrameShape[]; overflowed: boolean }> {
+  const { effects } = outset;
   const run = <Result>(task: Task<Result>): Promise<Result> => evaluator.run(noncentred(effects, task));
-  const { modes, overflowed } = await run(adaptModes(domain, clusters, effort, random));
+  const { modes, overflowed } = await run(adaptModes(domain, outset, effort, random));
   const [heaviest] = modes;
   const runaway = heaviest.frame.scale.findIndex(
     (scale, axis) => Math.max(scale, Math.abs(heaviest.frame.center[axis])) > domain.axes[axis].limit / 4,

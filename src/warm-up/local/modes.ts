@@ -6,7 +6,9 @@ import { type Task, together } from "../evaluator.js";
 import { drawDepth } from "../search/peak-list.js";
 import { ascend } from "./ascent.js";
 import { axisHills } from "./axis-hills.js";
+import { basinsAround, borderOf } from "./basins.js";
 import { type Cluster, clusterOf, mostModes, negligibleGap } from "./explore.js";
+import type { Outset } from "./funnels.js";
 import { type Lead, otherLayers } from "./layers.js";
 import { checkNoLevelRidge } from "./level-ridge.js";
 import type { Sample } from "./metric.js";
@@ -17,28 +19,37 @@ import { type AdaptedMode, adaptMetric } from "./windows.js";
 const mostFalseLeads = 3;
 
 /**
- * A metric for each mode, heaviest first. Each is then audited for what trajectories would not reach from it: its other
- * layers, and hills along its axes. Those become modes in their turn, until there are more than can be jumped between.
+ * A metric for each mode, heaviest first. Each is then audited for what trajectories would not reach from it: the basins
+ * around it, its other layers, and hills along its axes. Those become modes in their turn, until there are more than can be
+ * jumped between.
  */
 export function* adaptModes(
   domain: Domain,
-  clusters: Cluster[],
+  { clusters, visited }: Outset,
   effort: Effort,
   random: Random,
 ): Task<{ modes: AdaptedMode[]; overflowed: boolean }> {
   const adapted = yield* together(
     clusters.map((cluster) => adaptMetric(domain, startsIn(cluster), cluster[0].frame, effort, random)),
   );
-  const found = yield* distinct(weighty(adapted));
+  const first = yield* distinct(weighty(adapted));
+  const basins = yield* basinsAround(domain, first, { visited, hops: 2 * effort.walkers }, random);
+  // A mode that straddles basins gives way to one for each.
+  const found = first.filter((mode) => basins.filter(({ owners }) => owners.has(mode)).length < 2);
   let falseLeads = 0;
   const goesOn = (): boolean => found.length <= mostModes && falseLeads < mostFalseLeads;
-  function* follow({ point, frame }: Lead): Task<void> {
+  function* follow({ point, frame, isHome }: Lead): Task<void> {
     const start = yield* sampleAt(point);
     if (start.logDensity === -Infinity) return;
-    const mode = yield* adaptMetric(domain, [start], frame, effort, random);
-    const isNew = found.every(({ samples }) => liesApart(mode.samples, samples));
+    const mode = yield* adaptMetric(domain, [start], frame, effort, random, isHome);
+    const isNew = isHome !== undefined || found.every(({ samples }) => liesApart(mode.samples, samples));
     if (isNew && weighty([...found, mode]).includes(mode)) found.push(mode);
     else falseLeads++;
+  }
+  for (const basin of basins) {
+    if (!goesOn() || found.some((mode) => basin.owners.has(mode))) continue;
+    const [{ point }] = basin.tops;
+    yield* follow({ point, frame: { ...basin.near.frame, center: point }, isHome: borderOf(basin, basins) });
   }
   // A new layer would only lead back to the others.
   for (const hill of found.slice()) {

@@ -30,13 +30,17 @@ const mostWindows = 14;
 const improvement = 0.8;
 const mostSteps = 200;
 
-/** Windowed adaptation: walkers share a frame, which is estimated afresh from each window of their draws. */
+/**
+ * Windowed adaptation: walkers share a frame, which is estimated afresh from each window of their draws. A flight that ends
+ * away from home is undone, since a frame that spanned two modes would fit neither.
+ */
 export function* adaptMetric(
   domain: Domain,
   starts: Sample[],
   first: FrameShape,
   { cost, flights }: Effort,
   random: Random,
+  isHome?: (point: Float64Array) => boolean,
 ): Task<AdaptedMode> {
   const dimension = first.scale.length;
   const walkers = Array.from(
@@ -51,7 +55,9 @@ export function* adaptMetric(
     const lengths: number[] = [];
     const length = Math.min(longestWindow, firstWindow * growth ** window);
     while (samples.length < length * walkers.length) {
+      const before = walkers.map(({ at }) => at);
       const flown = yield* together(walkers.map((walker) => walker.fly({ size: size.value, mostSteps, turns: true })));
+      for (const [n, walker] of walkers.entries()) if (isHome && !isHome(walker.at.point)) walker.at = before[n];
       size.update(flown.reduce((sum, { acceptance }) => sum + acceptance, 0) / flown.length);
       lengths.push(...flown.map(({ steps }) => steps));
       samples.push(...walkers.map(({ at }) => at));
