@@ -322,6 +322,36 @@ function layers(dice, expensive) {
   return posterior;
 }
 
+/** A light mode, so far from the main one that it rules the sd. */
+function outlier(dice, expensive) {
+  const size = dice.whole(1, 3);
+  const weight = dice.ratio(expensive ? 0.015 : 0.001, 0.05);
+  const centers = [times(size, () => dice.between(-9, -3)), times(size, () => dice.between(3, 9))];
+  const sd = dice.ratio(0.05, 0.3);
+  return mixtureOf({ size, lower: -12, upper: 12 }, [1 - weight, weight], centers, [sd, sd]);
+}
+
+/** A few like modes, 7 to 20 sds apart. In many dimensions that is no further than two draws of one mode lie. */
+function neighbours(dice, expensive) {
+  const size = expensive ? dice.whole(4, 8) : Math.round(dice.ratio(20, 120));
+  const count = dice.whole(2, 3);
+  const shares = times(count, () => dice.between(1, 4));
+  const centers = [times(size, () => 0)];
+  while (centers.length < count) {
+    const way = times(size, () => dice.normal());
+    const stretch = dice.between(7, expensive ? 9 : 20) / Math.hypot(...way);
+    const placed = way.map((part) => part * stretch);
+    if (centers.every((other) => Math.hypot(...other.map((value, i) => value - placed[i])) >= 7)) centers.push(placed);
+  }
+  const weights = shares.map((share) => share / total(shares));
+  return mixtureOf(
+    { size, ...(expensive && { search: [-10, 10] }) },
+    weights,
+    centers,
+    times(count, () => 1),
+  );
+}
+
 /** Some elements each have two places, whatever the others do. So the modes are as many as the corners of a cube. */
 function corners(dice, expensive) {
   const split = dice.whole(2, expensive ? 5 : 6);
@@ -365,6 +395,8 @@ const families = [
   hierarchy,
   layers,
   corners,
+  outlier,
+  neighbours,
 ];
 
 /** Posterior number `index` of a seed. Every other round of the families is expensive: the same kind of model, declared `async`. */

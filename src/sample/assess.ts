@@ -5,7 +5,7 @@ import { missedBy, noPoints } from "../warm-up/audit/missed-mass.js";
 import type { Proposer } from "../warm-up/fit/fitter.js";
 import type { LocalPlan } from "../warm-up/survey.js";
 import type { Circumstances } from "./advice.js";
-import { farModeCaveats, looseSdCaveats, summaryCaveats, warmUpCaveats } from "./caveats.js";
+import { sdCaveats, summaryCaveats, warmUpCaveats } from "./caveats.js";
 import { leastEss, needsNoProposal, runChecks, stuckChains, type Verdict, weightsAreSound } from "./checks.js";
 import type { Derived } from "./derived.js";
 import { weighFarModes } from "./far-modes.js";
@@ -63,7 +63,10 @@ export function assess(
   const loose = loosestSd(weighed, table.modes.length, context.limits.ess);
   return {
     // What the draws never met is an error that they cannot show.
-    summary: weighed.summary.map((row, i) => ({ ...row, mcse: Math.hypot(row.mcse, shifts[i] ?? 0) })),
+    summary: weighed.summary.map((row, i) => ({
+      ...row,
+      mcse: Math.hypot(row.mcse, shifts[i] ?? 0, weighed.shifts[i]),
+    })),
     logZ: evidence
       ? { estimate: evidence.logZ.estimate - logOffset, error: Math.hypot(evidence.logZ.error, shortfall.mass) }
       : { estimate: Number.NaN, error: Number.NaN },
@@ -73,13 +76,7 @@ export function assess(
     drawsPerChain: table.length,
     draws: Object.fromEntries(table.names.map((name, i) => [name, table.columns[i]])),
     logDensities: table.logDensities,
-    warnings: [
-      ...table.warnings,
-      ...summaryCaveats(weighed),
-      ...farModeCaveats(weighed),
-      ...looseSdCaveats(loose),
-      ...warmUpCaveats(survey),
-    ],
+    warnings: [...table.warnings, ...summaryCaveats(weighed), ...sdCaveats(weighed, loose), ...warmUpCaveats(survey)],
     verdicts: runChecks(findings),
     ess: leastEss(findings).ess,
     diagnostics: {

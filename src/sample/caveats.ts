@@ -25,22 +25,24 @@ export function summaryCaveats({ summary, columns }: Weighed): string[] {
   ].filter(Boolean);
 }
 
-/** Names the far mode that would change an sd most, of those that the summary leaves out. */
-export function farModeCaveats({ summary, leftOut }: Weighed): string[] {
-  if (leftOut.length === 0) return [];
-  const { mass, values, row } = leftOut.reduce((a, b) => (b.addedVariance > a.addedVariance ? b : a));
-  const { name, mean, sd } = summary[row];
-  const widened = Math.hypot(sd, Math.sqrt(mass) * (values[row] - mean));
-  return [
-    `A mode at ${name} = ${formatNumber(values[row])} holds roughly ${formatNumber(mass, 1)} of the mass, too little for this run to weigh, so the means and sds leave it out. It would change the sd of ${name} to roughly ${formatNumber(widened, 1)}. Go by the quantiles.`,
-  ];
-}
-
-export function looseSdCaveats(loose?: LooseSd): string[] {
-  if (!loose) return [];
-  return [
-    `The sd of ${loose.name} rests on a few far draws, and is good to only about ${Math.round(100 * loose.error)}%. Go by the quantiles, or raise ess.`,
-  ];
+/** Names the far mode that would change an sd most, and the sd that is least precise. */
+export function sdCaveats({ summary, leftOut, underdrawn }: Weighed, loose?: LooseSd): string[] {
+  const [far] = [...leftOut, ...underdrawn].sort((a, b) => b.addedVariance - a.addedVariance);
+  const caveats: string[] = [];
+  if (far) {
+    const { name, sd } = summary[far.row];
+    const fate =
+      leftOut.length > 0 ? "to weigh, so the means and sds leave it out" : "to have drawn it as often as it should";
+    caveats.push(
+      `A mode at ${name} = ${formatNumber(far.values[far.row])} holds roughly ${formatNumber(far.mass, 1)} of the mass, too little for this run ${fate}. It could change the sd of ${name} to about ${formatNumber(sd * Math.sqrt(1 + far.addedVariance), 1)}. Go by the quantiles, or raise ess.`,
+    );
+  }
+  if (loose && !(far && summary[far.row].name === loose.name)) {
+    caveats.push(
+      `The sd of ${loose.name} rests on a few far draws, and is good to only about ${Math.round(100 * loose.error)}%. Go by the quantiles, or raise ess.`,
+    );
+  }
+  return caveats;
 }
 
 /** What the warm-up assumed, or left unchecked. */

@@ -20,6 +20,8 @@ export interface Weighed {
   summary: SummaryRow[];
   /** The draws behind its means and sds. */
   columns: Float64Array[];
+  /** By row, what the modes that are left out would add to the mean. */
+  shifts: number[];
   /** The far modes that are too light for the run to weigh, and those that it should weigh but has drawn too little. */
   leftOut: FarMode[];
   underdrawn: FarMode[];
@@ -36,7 +38,7 @@ const longestStray = 10;
 
 /**
  * One draw in a far mode can multiply an sd, and most runs have none. So a mode with less mass than one of the `ess` draws
- * asked for is always left out of the means and sds, and widens `mcse` by what it would add to the mean.
+ * asked for is always left out of the means and sds, if it would rule one of them.
  */
 export function weighFarModes(whole: SummaryRow[], table: Table, survey: Survey, layout: Layout, ess: number): Weighed {
   const total = table.logDensities.length;
@@ -63,8 +65,9 @@ export function weighFarModes(whole: SummaryRow[], table: Table, survey: Survey,
   const shiftOf = ({ mean, period }: SummaryRow, i: number): number =>
     period ? 0 : Math.max(0, ...leftOut.map(({ mass, values }) => mass * Math.abs(values[i] - mean) || 0));
   return {
-    summary: summary.map((row, i) => ({ ...row, mcse: Math.hypot(row.mcse, shiftOf(row, i)) })),
+    summary,
     columns,
+    shifts: summary.map(shiftOf),
     leftOut,
     underdrawn: far.filter(({ mass }) => mass >= light),
   };

@@ -60,7 +60,9 @@ export async function warmUp(
     const along = await ruggedThrough(searcher, modes[0][0].middle);
     // Walkers cannot search a rugged density, and sweeps need climbs.
     if (along.length === 0 || dimension > mostDense) {
-      const outset = await evaluator.run(withoutFunnels(domain, modes, adaptation.random));
+      // Random starts all lie far from the origin, near which a narrow mode often is.
+      const origin = new Float64Array(dimension);
+      const outset = await evaluator.run(withoutFunnels(domain, modes, adaptation.random, [origin]));
       const unresolved = along.length > 0 && { settled: false, tooRugged: along };
       return goLocal(outset, { ...search, ...unresolved }, exchangeable);
     }

@@ -18,7 +18,7 @@ describe("generated posteriors", () => {
   it("converge, are never wrong, and have errors that cover the truth", async () => {
     const covers = { means: [], logZ: [], masses: [] };
     const outcomes = [];
-    for (let index = 0; index < 52; index++) {
+    for (let index = 0; index < 60; index++) {
       const posterior = generated("test", index);
       const result = await sample(posterior.model, { ess: posterior.ess, seed: index, engine: "cpu" });
       outcomes.push(result.converged);
@@ -28,7 +28,7 @@ describe("generated posteriors", () => {
       for (const [kind, some] of Object.entries(judged.covers)) covers[kind].push(...some);
       expect(judge(result, { ...posterior, logZ: posterior.logZ + 0.5 }).faults).toHaveLength(1);
     }
-    expect(outcomes.filter(Boolean).length).toBeGreaterThanOrEqual(47);
+    expect(outcomes.filter(Boolean).length).toBeGreaterThanOrEqual(54);
     expect(Object.values(covers).map(coversEnough)).toEqual([true, true, true]);
   });
 });
@@ -122,19 +122,46 @@ describe("a cheap model that throws", () => {
   });
 });
 
-describe("a far mode that is too light to be drawn", () => {
-  const model = (place) => ({
-    parameters: { x: { search: [-2000, 2000] } },
-    data: { place },
-    logDensity: ({ x }, { place }, { logMix, normalLpdf }) =>
-      logMix(5e-6, normalLpdf(x, place, 1), normalLpdf(x, 0, 1)),
+describe("a light, far mode", () => {
+  const withFarMode = (mass, place) =>
+    mixtureOf({ size: 1, search: [-2000, 2000] }, [1 - mass, mass], [[0], [place]], [1, 1]);
+  const runs = async (model, count, options) => {
+    const results = [];
+    for (let seed = 0; seed < count; seed++) results.push(await sample(model, { seed, ...options }));
+    return results;
+  };
+
+  it("lengthens the run until the sd that it rules is good to 3%", async () => {
+    const { model, moments } = withFarMode(0.003, 300);
+    const errorsOf = (results) => results.map(({ summary }) => Math.abs(summary[0].sd / moments["x[0]"][1] - 1));
+    const results = await runs(model, 12);
+    expect(Math.max(...errorsOf(results))).toBeLessThan(4 * 0.03);
+    expect(results.flatMap(({ warnings }) => warnings)).toEqual([]);
+    // The control has no room to go on, and says so.
+    const short = await runs(model, 12, { maxEvaluations: 40_000 });
+    expect(Math.max(...errorsOf(short))).toBeGreaterThan(4 * 0.03);
+    for (const { warnings } of short) expect(warnings.join()).toMatch(/sd of x\[0\] .*raise ess/);
   });
 
-  it("is named if it rules the sd", async () => {
-    expect((await sample(model(1500), { ess: 400, seed: 1 })).warnings.join()).toMatch(
-      /A mode at x = 1,?500.*change the sd of x/,
-    );
-    expect((await sample(model(20), { ess: 400, seed: 1 })).warnings).toEqual([]);
+  it("is named where an expensive model cannot afford that, with advice that helps", async () => {
+    const { model, moments } = withFarMode(0.002, 1000);
+    const [first] = await runs(asExpensive(model), 1, { ess: 1000 });
+    expect(first.warnings.join()).toMatch(/sd of x\[0\] .*raise ess/);
+    const [longer] = await runs(asExpensive(model), 1, { ess: 16_000 });
+    expect([longer.warnings, faults(longer, { moments, logZ: 0 })]).toEqual([[], []]);
+  });
+
+  it("is left out and named if it is too light to weigh, whether or not it was drawn", async () => {
+    const { model, moments } = withFarMode(1e-4, 1500);
+    const results = await runs(model, 12);
+    expect(new Set(results.map(({ modes }) => modes.length))).toEqual(new Set([1, 2]));
+    for (const { summary, warnings } of results) {
+      const [{ mean, sd, mcse }] = summary;
+      expect(Math.abs(sd - 1)).toBeLessThan(4 / Math.sqrt(2 * 4000));
+      expect(Math.abs(mean - moments["x[0]"][0])).toBeLessThan(4 * mcse);
+      expect(warnings).toEqual([expect.stringMatching(/A mode at x\[0\] = 1(49|50)\d .*leave it out.*change the sd of x/)]);
+    }
+    expect((await sample(withFarMode(1e-4, 20).model, { seed: 1 })).warnings).toEqual([]);
   });
 });
 

@@ -154,6 +154,22 @@ describe("local steps", () => {
     },
   );
 
+  it.each([
+    ["8 sds apart", 8, 1],
+    ["10 sds apart", 10, 1],
+    ["50 sds apart", 50, 1],
+    ["of which one is twice as wide", 12, 2],
+  ])("find and weigh two modes in 60 dimensions, %s", async (_, gap, width) => {
+    const centers = [0, gap].map((length) =>
+      Array.from({ length: 60 }, (_, i) => (length * Math.sin(i)) / Math.sqrt(30)),
+    );
+    const { model, moments } = mixtureOf({ size: 60 }, [0.65, 0.35], centers, [1, width]);
+    const result = await sample(model, { ess: 1000, seed: 1 });
+    expect(result.converged).toBe(true);
+    expect(faults(result, { moments: { "x[1]": moments["x[1]"] }, logZ: 0, masses: [0.65, 0.35] })).toEqual([]);
+    expect(faults(result, { moments: {}, logZ: Math.log(0.65), masses: [1] })).toHaveLength(2);
+  });
+
   /** Standard normals, of which the first `split` each have a second place that no walker starts near. */
   const withFarPlaces = (split) => ({
     parameters: { x: { size: 200 } },

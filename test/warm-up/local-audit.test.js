@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { ModeFrame } from "../../dist/proposals/local/frame.js";
 import { ascend } from "../../dist/warm-up/local/ascent.js";
 import { axisHills } from "../../dist/warm-up/local/axis-hills.js";
+import { basinsAround, leadTo } from "../../dist/warm-up/local/basins.js";
 import { otherLayers } from "../../dist/warm-up/local/layers.js";
 import { checkNoLevelRidge } from "../../dist/warm-up/local/level-ridge.js";
 import { diagonalFrame } from "../../dist/warm-up/local/metric.js";
@@ -34,6 +35,40 @@ describe("an ascent", () => {
     );
     const { point } = await evaluator.run(ascend(domain, new ModeFrame(mode.frame), origin));
     expect(Math.max(...point.map((value, i) => Math.abs(value - 3) / sdOf(i)))).toBeLessThan(1e-3);
+  });
+});
+
+describe("the basins around a mode", () => {
+  const stepOf = (gap) => gap / Math.sqrt(size);
+  const beside = (x, gap, sd = 1) =>
+    around(
+      x.map((each) => each - stepOf(gap)),
+      sd,
+    );
+  const survey = async (logDensity, hops, visited = []) => {
+    const { evaluator, domain, mode, random } = await seenAsNormal(logDensity);
+    const basins = await evaluator.run(basinsAround(domain, [mode], { visited, hops }, random));
+    return { evaluator, basins, places: basins.map(({ tops, owners }) => [tops[0].point[0], owners.size]) };
+  };
+
+  it("include one that hops reach, with a border half way to it", async () => {
+    const { evaluator, basins, places } = await survey((x) => either(around(x, 1), beside(x, 9)), 30);
+    expect(places).toEqual([
+      [expect.closeTo(0, 1), 1],
+      [expect.closeTo(stepOf(9), 1), 0],
+    ]);
+    const { isHome } = await evaluator.run(leadTo(basins[1], basins));
+    expect([4, 5].map((gap) => isHome(origin.map(() => stepOf(gap))))).toEqual([false, true]);
+  });
+
+  it("include a broad one whose top is far lower, from where a walker ended", async () => {
+    const { places } = await survey((x) => either(around(x, 1), beside(x, 30, 4)), 0, [origin.map(() => 7)]);
+    expect(places[1]).toEqual([expect.closeTo(stepOf(30), 0), 0]);
+  });
+
+  it("leave out one behind a shallow valley, and one that is too light", async () => {
+    for (const other of [(x) => beside(x, 4), (x) => beside(x, 20) - 30])
+      expect((await survey((x) => either(around(x, 1), other(x)), 30)).places).toHaveLength(1);
   });
 });
 

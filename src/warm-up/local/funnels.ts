@@ -10,7 +10,7 @@ import { findEffects, noncentred } from "./hierarchy.js";
 export interface Outset {
   effects: Effect[];
   clusters: Cluster[];
-  /** Every place that the search found to hold mass, of which a cluster may span several. */
+  /** Places that may each lie in a basin of their own, such as where the walkers of one cluster ended. */
   visited: Float64Array[];
 }
 
@@ -25,9 +25,9 @@ export function* withoutFunnels(
   domain: Domain,
   found: Cluster[],
   random: Random,
-  peaks: Float64Array[] = [],
+  others: Float64Array[],
 ): Task<Outset> {
-  const visited = [...peaks, ...found.flat().map(({ at }) => at.point)];
+  const visited = [...others, ...found.flat().map(({ at }) => at.point)];
   const asFound = { effects: [], clusters: found, visited };
   const effects = yield* findEffects(domain, found[0][0].frame, random);
   if (effects.length === 0) return asFound;

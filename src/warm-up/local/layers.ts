@@ -10,7 +10,7 @@ import type { AdaptedMode } from "./windows.js";
 export interface Lead {
   point: Float64Array;
   frame: FrameShape;
-  /** Given if it is known to be a mode of its own. */
+  /** Whether a point is on its side of the valley, if one is known. */
   isHome?(point: Float64Array): boolean;
 }
 

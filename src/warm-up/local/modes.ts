@@ -6,7 +6,7 @@ import { type Task, together } from "../evaluator.js";
 import { drawDepth } from "../search/peak-list.js";
 import { ascend } from "./ascent.js";
 import { axisHills } from "./axis-hills.js";
-import { basinsAround, borderOf } from "./basins.js";
+import { basinsAround, leadTo } from "./basins.js";
 import { type Cluster, clusterOf, mostModes, negligibleGap } from "./explore.js";
 import type { Outset } from "./funnels.js";
 import { type Lead, otherLayers } from "./layers.js";
@@ -17,6 +17,8 @@ import { type AdaptedMode, adaptMetric } from "./windows.js";
 
 /** The audit ends when this many of its leads have come to nothing. */
 const mostFalseLeads = 3;
+/** A border that more of the flights cross than this parts nothing. */
+const mostStrayed = 0.1;
 
 /**
  * A metric for each mode, heaviest first. Each is then audited for what trajectories would not reach from it: the basins
@@ -32,25 +34,32 @@ export function* adaptModes(
   const adapted = yield* together(
     clusters.map((cluster) => adaptMetric(domain, startsIn(cluster), cluster[0].frame, effort, random)),
   );
-  const first = yield* distinct(weighty(adapted));
-  const basins = yield* basinsAround(domain, first, { visited, hops: 2 * effort.walkers }, random);
-  // A mode that straddles basins gives way to one for each.
-  const found = first.filter((mode) => basins.filter(({ owners }) => owners.has(mode)).length < 2);
+  const found = yield* distinct(weighty(adapted));
+  const basins = yield* basinsAround(domain, found, { visited, hops: 2 * effort.walkers }, random);
   let falseLeads = 0;
   const goesOn = (): boolean => found.length <= mostModes && falseLeads < mostFalseLeads;
-  function* follow({ point, frame, isHome }: Lead): Task<void> {
+  function* follow({ point, frame, isHome }: Lead): Task<AdaptedMode | undefined> {
     const start = yield* sampleAt(point);
-    if (start.logDensity === -Infinity) return;
+    if (start.logDensity === -Infinity) return undefined;
     const mode = yield* adaptMetric(domain, [start], frame, effort, random, isHome);
-    const isNew = isHome !== undefined || found.every(({ samples }) => liesApart(mode.samples, samples));
+    const isNew = isHome ? mode.strayed < mostStrayed : found.every(({ samples }) => liesApart(mode.samples, samples));
     if (isNew && weighty([...found, mode]).includes(mode)) found.push(mode);
     else falseLeads++;
+    return isNew ? mode : undefined;
   }
-  for (const basin of basins) {
-    if (!goesOn() || found.some((mode) => basin.owners.has(mode))) continue;
-    const [{ point }] = basin.tops;
-    yield* follow({ point, frame: { ...basin.near.frame, center: point }, isHome: borderOf(basin, basins) });
+  // A mode that straddles basins gives way to one for each, if they all prove apart.
+  for (const mode of found.slice()) {
+    const straddled = basins.filter(({ owners }) => owners.has(mode));
+    if (straddled.length < 2) continue;
+    const whole = found.slice();
+    found.splice(found.indexOf(mode), 1);
+    for (const basin of straddled) {
+      if (yield* follow(yield* leadTo(basin, basins))) continue;
+      found.splice(0, found.length, ...whole);
+      break;
+    }
   }
+  for (const basin of basins) if (basin.owners.size === 0 && goesOn()) yield* follow(yield* leadTo(basin, basins));
   // A new layer would only lead back to the others.
   for (const hill of found.slice()) {
     const top = yield* ascend(domain, new ModeFrame(hill.full), hill.full.center);

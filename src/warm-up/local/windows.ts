@@ -17,6 +17,8 @@ export interface AdaptedMode {
   size: number;
   /** The usual steps to a U-turn. */
   steps: number;
+  /** The share of the last window's flights that ended away from home. */
+  strayed: number;
 }
 
 const walkersInAMode = 4;
@@ -53,11 +55,16 @@ export function* adaptMetric(
   for (let window = 0; ; window++) {
     const samples: Sample[] = [];
     const lengths: number[] = [];
+    let strays = 0;
     const length = Math.min(longestWindow, firstWindow * growth ** window);
     while (samples.length < length * walkers.length) {
       const before = walkers.map(({ at }) => at);
       const flown = yield* together(walkers.map((walker) => walker.fly({ size: size.value, mostSteps, turns: true })));
-      for (const [n, walker] of walkers.entries()) if (isHome && !isHome(walker.at.point)) walker.at = before[n];
+      for (const [n, walker] of walkers.entries()) {
+        if (!isHome || isHome(walker.at.point)) continue;
+        walker.at = before[n];
+        strays++;
+      }
       size.update(flown.reduce((sum, { acceptance }) => sum + acceptance, 0) / flown.length);
       lengths.push(...flown.map(({ steps }) => steps));
       samples.push(...walkers.map(({ at }) => at));
@@ -76,6 +83,7 @@ export function* adaptMetric(
         samples,
         size: size.value,
         steps,
+        strayed: strays / samples.length,
         logMass: level - new ModeFrame(full).logDensityAt(dimension),
       };
     }
