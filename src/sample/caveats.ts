@@ -34,7 +34,7 @@ export function sdCaveats({ summary, leftOut, underdrawn }: Weighed, loose?: Loo
     const fate =
       leftOut.length > 0 ? "to weigh, so the means and sds leave it out" : "to have drawn it as often as it should";
     caveats.push(
-      `A mode at ${name} = ${formatNumber(far.values[far.row])} holds roughly ${formatNumber(far.mass, 1)} of the mass, too little for this run ${fate}. It could change the sd of ${name} to about ${formatNumber(sd * Math.sqrt(1 + far.addedVariance), 1)}. Go by the quantiles, or raise ess.`,
+      `A mode at ${name} = ${formatNumber(far.values[far.row])} holds roughly ${formatNumber(far.mass, 1)} of the mass, too little for this run ${fate}. It could change the sd of ${name} to about ${formatNumber(sd * Math.sqrt(1 + far.addedVariance), 1)}. Go by the quantiles${underdrawn.length > 0 ? ", or raise ess" : ""}.`,
     );
   }
   if (loose && !(far && summary[far.row].name === loose.name)) {

@@ -74,7 +74,7 @@ export async function warmUp(
   const population = searcher.isHopeless ? undefined : await auditSearch(searcher);
   const peaks = list.peaks.filter(({ logMass }, rank) => rank === 0 || logMass > list.logHeaviest - negligible);
   await evaluator.run(checkProper(domain, peaks));
-  const modeOfPeak = await evaluator.run(groupPeaks(domain, peaks));
+  const modeOfPeak = await evaluator.run(groupPeaks(domain, peaks, search.rugged !== undefined));
   const leaders = peaks.filter((_, n) => modeOfPeak.indexOf(modeOfPeak[n]) === n);
   const exchangeable = leaders.length > 1 ? await evaluator.run(exchangeableAt(domain, peaks[0])) : undefined;
   // Peaks that were left out as more of a ridge may have been modes of their own.

@@ -159,7 +159,9 @@ describe("a light, far mode", () => {
       const [{ mean, sd, mcse }] = summary;
       expect(Math.abs(sd - 1)).toBeLessThan(4 / Math.sqrt(2 * 4000));
       expect(Math.abs(mean - moments["x[0]"][0])).toBeLessThan(4 * mcse);
-      expect(warnings).toEqual([expect.stringMatching(/A mode at x\[0\] = 1(49|50)\d .*leave it out.*change the sd of x/)]);
+      expect(warnings).toEqual([
+        expect.stringMatching(/A mode at x\[0\] = 1(49|50)\d .*leave it out.*change the sd of x/),
+      ]);
     }
     expect((await sample(withFarMode(1e-4, 20).model, { seed: 1 })).warnings).toEqual([]);
   });

@@ -101,4 +101,16 @@ describe("peaks", () => {
     const peaks = searcher.list.peaks.toSorted((a, b) => b.point[0] - a.point[0]);
     expect(await evaluator.run(groupPeaks(domain, peaks))).toEqual([0, 0, 2]);
   });
+
+  it("on ripples are one mode if the density is rugged, and otherwise each its own", async () => {
+    const { evaluator, domain, spotAt } = bench({ parameters: { x: {} }, logDensity: ({ x }) => Math.cos(x) });
+    const peaks = [0, 2 * Math.PI].map((place) => spotAt(place));
+    expect(await evaluator.run(groupPeaks(domain, peaks, true))).toEqual([0, 0]);
+    expect(await evaluator.run(groupPeaks(domain, peaks, false))).toEqual([0, 1]);
+  });
+
+  it("on one cusp are one mode", async () => {
+    const { evaluator, domain, spotAt } = bench({ parameters: { x: {} }, logDensity: ({ x }) => -Math.abs(x) });
+    expect(await evaluator.run(groupPeaks(domain, [spotAt(0.1), spotAt(-0.4)]))).toEqual([0, 0]);
+  });
 });

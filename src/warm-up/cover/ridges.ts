@@ -2,14 +2,22 @@ import { along, dot } from "../../math/linear-algebra.js";
 import type { Domain, Spot } from "../domain.js";
 import type { Task } from "../evaluator.js";
 import { climb } from "../search/climb.js";
+import { Hills } from "../search/hills.js";
 import { noValleyBetween } from "../search/peak-list.js";
 import type { Peak } from "../search/shape.js";
 
 const mostFailures = 2;
+/** On a smooth density any valley this deep parts two modes. */
+const leastDip = 0.01;
 
-/** Numbers the modes: each peak is its own, but peaks along one level ridge share one. */
-export function* groupPeaks(domain: Domain, peaks: Peak[]): Task<number[]> {
-  let modes = peaks.map((_, index) => index);
+/**
+ * Numbers the modes: each peak is its own, but those of one hill or one level ridge share one. Climbs stop at many places
+ * on a cusp, and on a rugged density at every ripple.
+ */
+export function* groupPeaks(domain: Domain, peaks: Peak[], isRugged = false): Task<number[]> {
+  const hills = isRugged ? new Hills() : new Hills(leastDip);
+  yield* hills.place(peaks);
+  let modes = peaks.map((peak) => peaks.indexOf(hills.of(peak) as Peak));
   const pairs = peaks
     .flatMap((a, i) => peaks.slice(0, i).map((b, j) => ({ a, b, i, j })))
     .filter(({ a, b }) => a.ridge && b.ridge && Math.abs(a.logDensity - b.logDensity) < 0.5)

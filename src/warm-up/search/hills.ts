@@ -14,6 +14,9 @@ const mostRise = 1;
 export class Hills {
   private readonly firstOnHill = new WeakMap<Peak, Peak>();
 
+  /** `depth` is that of the deepest valley within a hill. By default it is as deep as draws usually go. */
+  constructor(private readonly depth?: number) {}
+
   /** The peak that stands for an arrival's hill. */
   readonly of = (arrival: Arrival): Arrival =>
     typeof arrival === "object" ? (this.firstOnHill.get(arrival) ?? arrival) : arrival;
@@ -26,7 +29,7 @@ export class Hills {
       const known = peaks.filter((other) => firstOnHill.has(other) && peak.logDensity < other.logDensity + mostRise);
       let first: Peak | undefined;
       for (const other of known.slice(0, mostCompared)) {
-        if (!first && (yield* noValleyBetween(other, peak, drawDepth(peak.point.length))))
+        if (!first && (yield* noValleyBetween(other, peak, this.depth ?? drawDepth(peak.point.length))))
           first = firstOnHill.get(other);
       }
       firstOnHill.set(peak, first ?? peak);
