@@ -7,6 +7,8 @@ import type { Weighed } from "./far-modes.js";
 import type { LooseSd } from "./sd-precision.js";
 
 const mostListed = 5;
+/** A loose sd is named if its run would have to be this many times as long. */
+const worthNaming = 2;
 
 function list(names: string[]): string {
   return names.slice(0, mostListed).join(", ") + (names.length > mostListed ? " and more" : "");
@@ -37,7 +39,7 @@ export function sdCaveats({ summary, leftOut, underdrawn }: Weighed, loose?: Loo
       `A mode at ${name} = ${formatNumber(far.values[far.row])} holds roughly ${formatNumber(far.mass, 1)} of the mass, too little for this run ${fate}. It could change the sd of ${name} to about ${formatNumber(sd * Math.sqrt(1 + far.addedVariance), 1)}. Go by the quantiles${underdrawn.length > 0 ? ", or raise ess" : ""}.`,
     );
   }
-  if (loose && !(far && summary[far.row].name === loose.name)) {
+  if (loose && loose.times > worthNaming && !(far && summary[far.row].name === loose.name)) {
     caveats.push(
       `The sd of ${loose.name} rests on a few far draws, and is good to only about ${Math.round(100 * loose.error)}%. Go by the quantiles, or raise ess.`,
     );

@@ -11,8 +11,8 @@ export interface LooseSd {
   times: number;
 }
 
-/** The error that is aimed for: about three times a normal's at this ESS, and never finer than 3%. */
-const toleratedError = (ess: number): number => Math.max(0.03, 2 / Math.sqrt(ess));
+/** The error that is aimed for: a little over twice a normal's at this ESS, and never finer than 2.5%. */
+const toleratedError = (ess: number): number => Math.max(0.025, 1.6 / Math.sqrt(ess));
 
 /** The least precise sd, if it falls short. Under a heavy tail no run is long enough, unless a far mode is its cause. */
 export function loosestSd({ summary, columns, underdrawn }: Weighed, modes: number, ess: number): LooseSd | undefined {

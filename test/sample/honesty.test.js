@@ -131,15 +131,15 @@ describe("a light, far mode", () => {
     return results;
   };
 
-  it("lengthens the run until the sd that it rules is good to 3%", async () => {
+  it("lengthens the run until the sd that it rules is good to 2.5%", async () => {
     const { model, moments } = withFarMode(0.003, 300);
     const errorsOf = (results) => results.map(({ summary }) => Math.abs(summary[0].sd / moments["x[0]"][1] - 1));
     const results = await runs(model, 12);
-    expect(Math.max(...errorsOf(results))).toBeLessThan(4 * 0.03);
+    expect(Math.max(...errorsOf(results))).toBeLessThan(4 * 0.025);
     expect(results.flatMap(({ warnings }) => warnings)).toEqual([]);
     // The control has no room to go on, and says so.
     const short = await runs(model, 12, { maxEvaluations: 40_000 });
-    expect(Math.max(...errorsOf(short))).toBeGreaterThan(4 * 0.03);
+    expect(Math.max(...errorsOf(short))).toBeGreaterThan(4 * 0.025);
     for (const { warnings } of short) expect(warnings.join()).toMatch(/sd of x\[0\] .*raise ess/);
   });
 
