@@ -40,6 +40,8 @@ export interface Effort extends Means {
   flights: number;
   /** Evaluations along the axes through each of their modes. */
   axisPoints: number;
+  /** Points around those modes that are screened for other basins. */
+  hops: number;
   /** The stages that `maxEvaluations` held below what even an expensive model gets. */
   shortened: string[];
 }
@@ -125,6 +127,7 @@ export function effortFor(layout: Layout, means: Means): Effort {
     walkers: 2 * Math.round(search({ seconds: 0.1, least: 4 * walk, most: 16 * walk, share: 0.2 }) / walk / 2 + 0.4),
     flights: allow({ seconds: 0.1, least: 0, most: 12_000, share: 0.1 }) / 10,
     axisPoints: search({ seconds: 0.3, least: 2000, most: 40_000, share: 0.02 }),
+    hops: search({ seconds: 0.02, least: 100, most: 5000, share: 0.01 }),
     shortened: [...shortened],
   };
 }

@@ -47,18 +47,23 @@ describe("the basins around a mode", () => {
     );
   const survey = async (logDensity, hops, visited = []) => {
     const { evaluator, domain, mode, random } = await seenAsNormal(logDensity);
-    const basins = await evaluator.run(basinsAround(domain, [mode], { visited, hops }, random));
+    const basins = await evaluator.run(basinsAround(domain, [mode], visited, { walkers: 10, hops }, random));
     return { evaluator, basins, places: basins.map(({ tops, owners }) => [tops[0].point[0], owners.size]) };
   };
 
   it("include one that hops reach, with a border half way to it", async () => {
-    const { evaluator, basins, places } = await survey((x) => either(around(x, 1), beside(x, 9)), 30);
+    const { evaluator, basins, places } = await survey((x) => either(around(x, 1), beside(x, 9)), 1000);
     expect(places).toEqual([
       [expect.closeTo(0, 1), 1],
       [expect.closeTo(stepOf(9), 1), 0],
     ]);
     const { isHome } = await evaluator.run(leadTo(basins[1], basins));
     expect([4, 5].map((gap) => isHome(origin.map(() => stepOf(gap))))).toEqual([false, true]);
+  });
+
+  it("include a narrower one, which few hops reach", async () => {
+    const narrower = (x) => either(around(x, 1), beside(x, 9, 0.85));
+    expect([(await survey(narrower, 5000)).places.length, (await survey(narrower, 5)).places.length]).toEqual([2, 1]);
   });
 
   it("include a broad one whose top is far lower, from where a walker ended", async () => {
@@ -68,7 +73,7 @@ describe("the basins around a mode", () => {
 
   it("leave out one behind a shallow valley, and one that is too light", async () => {
     for (const other of [(x) => beside(x, 4), (x) => beside(x, 20) - 30])
-      expect((await survey((x) => either(around(x, 1), other(x)), 30)).places).toHaveLength(1);
+      expect((await survey((x) => either(around(x, 1), other(x)), 1000)).places).toHaveLength(1);
   });
 });
 

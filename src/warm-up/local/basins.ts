@@ -2,10 +2,12 @@ import { along, dot, newVector } from "../../math/linear-algebra.js";
 import type { Random } from "../../math/random.js";
 import { Frames, ModeFrame } from "../../proposals/local/frame.js";
 import type { Domain } from "../domain.js";
+import type { Effort } from "../effort.js";
 import { type Task, together } from "../evaluator.js";
 import { drawDepth, noValleyBetween } from "../search/peak-list.js";
 import { ascend, promiseAt } from "./ascent.js";
 import { negligibleGap } from "./explore.js";
+import { oddHops } from "./hops.js";
 import { type Lead, typicalOffset } from "./layers.js";
 import type { Sample } from "./metric.js";
 import type { AdaptedMode } from "./windows.js";
@@ -20,8 +22,6 @@ export interface Basin {
 
 /** Ascents from each mode's own draws. If they end in over half as many basins, trajectories cross those freely. */
 const ownStarts = 8;
-/** Hops land this many times as far from a mode's centre as its draws do. */
-const hopLengths = [2, 4, 8, 16, 32];
 /** An ascent has reached a top if one more step promises less than this. */
 const atTop = 0.01;
 /** Trajectories do cross a valley a little deeper than this, but jumps are many times quicker. */
@@ -36,7 +36,8 @@ const isTop = (frame: ModeFrame, { gradient }: Sample): boolean => promiseAt(fra
 export function* basinsAround(
   domain: Domain,
   modes: AdaptedMode[],
-  { visited, hops }: { visited: Float64Array[]; hops: number },
+  visited: Float64Array[],
+  effort: Pick<Effort, "walkers" | "hops">,
   random: Random,
 ): Task<Basin[]> {
   const frames = new Frames(modes.map(({ full }) => ({ ...full, weight: 1 / modes.length })));
@@ -55,9 +56,8 @@ export function* basinsAround(
     if (own.length === 0 || ownBasins.length > (own.every((top) => isTop(frame, top)) ? ownStarts / 2 : 2)) continue;
     for (const top of own) (yield* place(top, mode, basins)).owners.add(mode);
 
-    const landings = Array.from({ length: Math.ceil(hops / modes.length) }, (_, n) =>
-      along(frame.shape.center, hopLengths[n % hopLengths.length], typicalOffset(frame, random)),
-    );
+    const hops = { wanted: (2 * effort.walkers) / modes.length, tried: effort.hops / modes.length };
+    const landings = yield* oddHops(domain, frame, own[0], hops, random);
     const nearest = visited.filter((point) => frames.locate(point).likeliest() === k);
     const offset = typicalOffset(frame, random);
     const ownDrop = yield* dropBeside(own[0], offset);

@@ -35,7 +35,7 @@ export function* adaptModes(
     clusters.map((cluster) => adaptMetric(domain, startsIn(cluster), cluster[0].frame, effort, random)),
   );
   const found = yield* distinct(weighty(adapted));
-  const basins = yield* basinsAround(domain, found, { visited, hops: 2 * effort.walkers }, random);
+  const basins = yield* basinsAround(domain, found, visited, effort, random);
   let falseLeads = 0;
   const goesOn = (): boolean => found.length <= mostModes && falseLeads < mostFalseLeads;
   function* follow({ point, frame, isHome }: Lead): Task<AdaptedMode | undefined> {
