@@ -31,6 +31,8 @@ const mostWindows = 14;
 /** Windows go on while one cuts the work of a trajectory to this share of the best before it. */
 const improvement = 0.8;
 const mostSteps = 200;
+/** If this share of the flights stray, there is no mode at home to adapt to. */
+const homeless = 0.35;
 
 /**
  * Windowed adaptation: walkers share a frame, which is estimated afresh from each window of their draws. A flight that ends
@@ -75,7 +77,9 @@ export function* adaptMetric(
     full = estimateFrame(samples, full, random);
     frame = trimmed(full, cost);
     const improving = work < improvement * leastWork || steps === mostSteps;
-    if (window + 1 >= mostWindows || (window + 1 >= leastWindows && !improving && spent >= flights)) {
+    const strayed = strays / samples.length;
+    const isSettled = window + 1 >= leastWindows && !improving && spent >= flights;
+    if (isSettled || window + 1 >= mostWindows || strayed > homeless) {
       const level = samples.reduce((sum, { logDensity }) => sum + logDensity, 0) / samples.length;
       return {
         full: recentred(full, samples),
@@ -83,7 +87,7 @@ export function* adaptMetric(
         samples,
         size: size.value,
         steps,
-        strayed: strays / samples.length,
+        strayed,
         logMass: level - new ModeFrame(full).logDensityAt(dimension),
       };
     }
