@@ -60,7 +60,7 @@ export function assess(
   const shifts = needsNoProposal(findings) ? [] : shortfall.shifts;
   const estimate = 1 / (evidence?.largest ?? Number.NaN);
   const weighed = weighFarModes(summary, table, survey, layout, context.limits.ess);
-  const loose = loosestSd(weighed, table.modes.length, context.limits.ess);
+  const loose = loosestSd(weighed, table, context.limits.ess);
   return {
     // What the draws never met is an error that they cannot show.
     summary: weighed.summary.map((row, i) => ({
@@ -76,7 +76,12 @@ export function assess(
     drawsPerChain: table.length,
     draws: Object.fromEntries(table.names.map((name, i) => [name, table.columns[i]])),
     logDensities: table.logDensities,
-    warnings: [...table.warnings, ...summaryCaveats(weighed), ...sdCaveats(weighed, loose), ...warmUpCaveats(survey)],
+    warnings: [
+      ...table.warnings,
+      ...summaryCaveats(weighed, table),
+      ...sdCaveats(weighed, loose),
+      ...warmUpCaveats(survey),
+    ],
     verdicts: runChecks(findings),
     ess: leastEss(findings).ess,
     diagnostics: {

@@ -1,10 +1,11 @@
 import { formatCount, formatNumber } from "../format.js";
 import type { SummaryRow } from "../results.js";
-import { hasHeavyTail } from "../stats/tails.js";
 import { adviceOnLabels } from "../warm-up/search/symmetry.js";
 import type { Survey } from "../warm-up/survey.js";
 import type { Weighed } from "./far-modes.js";
 import type { LooseSd } from "./sd-precision.js";
+import type { Table } from "./tabulate.js";
+import { hasHeavyTail } from "./tails.js";
 
 const mostListed = 5;
 /** A loose sd is named if its run would have to be this many times as long. */
@@ -15,11 +16,11 @@ function list(names: string[]): string {
 }
 
 /** What does not spoil the draws but does spoil a summary of them. */
-export function summaryCaveats({ summary, columns }: Weighed): string[] {
+export function summaryCaveats({ summary }: Weighed, table: Table): string[] {
   const named = (holds: (row: SummaryRow, index: number) => boolean): string =>
     list(summary.filter(holds).map(({ name }) => name));
   const broken = named(({ mean }) => !Number.isFinite(mean));
-  const heavy = named((row, i) => hasHeavyTail(columns[i], row));
+  const heavy = named((row, i) => hasHeavyTail(table, i, row));
   return [
     broken && `Some draws of ${broken} are not finite, so they have no summary.`,
     heavy &&

@@ -1,6 +1,7 @@
 import type { SummaryRow } from "../results.js";
-import { hasHeavyTail } from "../stats/tails.js";
 import type { Weighed } from "./far-modes.js";
+import type { Table } from "./tabulate.js";
+import { hasHeavyTail } from "./tails.js";
 
 /** An sd that rests on a few far draws, which the bulk ESS cannot show. */
 export interface LooseSd {
@@ -15,12 +16,14 @@ export interface LooseSd {
 const toleratedError = (ess: number): number => Math.max(0.025, 1.6 / Math.sqrt(ess));
 
 /** The least precise sd, if it falls short. Under a heavy tail no run is long enough, unless a far mode is its cause. */
-export function loosestSd({ summary, columns, underdrawn }: Weighed, modes: number, ess: number): LooseSd | undefined {
+export function loosestSd({ summary, columns, underdrawn }: Weighed, table: Table, ess: number): LooseSd | undefined {
   const tolerated = toleratedError(ess);
   const errors = [
     ...summary
       .map((row, i) => ({ row: i, error: errorOfSd(columns[i], row) }))
-      .filter(({ row, error }) => error > tolerated && (modes > 1 || !hasHeavyTail(columns[row], summary[row]))),
+      .filter(
+        ({ row, error }) => error > tolerated && (table.modes.length > 1 || !hasHeavyTail(table, row, summary[row])),
+      ),
     ...underdrawn.map(({ row, mass, addedVariance }) => ({
       row,
       error: addedVariance / (1 + addedVariance) / (2 * Math.sqrt(mass * summary[row].essBulk)),

@@ -3,10 +3,10 @@ import type { Layout } from "../model/layout.js";
 import { settle } from "../model/settle.js";
 import { toValues } from "../model/space.js";
 import type { SummaryRow } from "../results.js";
-import { hasHeavyTail } from "../stats/tails.js";
 import { biasFrom, type MassPoints, totalShare } from "../warm-up/audit/missed-mass.js";
 import type { Derived } from "./derived.js";
 import type { Table } from "./tabulate.js";
+import { hasHeavyTail } from "./tails.js";
 
 /** What the mass that the draws are likely to have missed would have changed. */
 export interface Shortfall {
@@ -42,7 +42,7 @@ export function shortfallOf(
     shortfall.shifts.push(bias.mean * row.sd || 0);
     const harm = Math.max(bias.mean, bias.sd);
     // The moments of a heavy tail are disowned by a warning of their own.
-    if (harm > shortfall.harm && !hasHeavyTail(table.columns[i], row))
+    if (harm > shortfall.harm && !hasHeavyTail(table, i, row))
       Object.assign(shortfall, { harm, worst: `the mean or sd of ${row.name}` });
   });
   return shortfall;

@@ -163,8 +163,16 @@ describe("a light, far mode", () => {
         expect.stringMatching(/A mode at x\[0\] = 1(49|50)\d .*leave it out.*change the sd of x/),
       ]);
     }
-    expect((await sample(withFarMode(1e-4, 20).model, { seed: 1 })).warnings).toEqual([]);
   });
+
+  it.each([1e-4, 3e-4])(
+    "is not taken for a heavy tail, with a mass of %d and little effect on the sd",
+    async (mass) => {
+      const results = await runs(withFarMode(mass, 20).model, 8);
+      expect(results.some(({ modes }) => modes.length === 2)).toBe(true);
+      expect(results.flatMap(({ warnings }) => warnings)).toEqual([]);
+    },
+  );
 });
 
 describe("heavy tails", () => {
@@ -180,6 +188,17 @@ describe("heavy tails", () => {
       expect(result.warnings.join()).toMatch(/tails of x are so heavy/);
       expect(faults(result, { moments: {}, logZ: 0 })).toEqual([]);
     }
+  });
+
+  it("are named in one of two modes", async () => {
+    const model = {
+      parameters: { x: { search: [-100, 100] } },
+      logDensity: ({ x }, _, math) =>
+        Math.log(Math.exp(math.normalLpdf(x, -40, 1)) + Math.exp(math.studentTLpdf(x, 1, 40, 1))),
+    };
+    const { modes, warnings } = await sample(model, { seed: 1 });
+    expect(modes).toHaveLength(2);
+    expect(warnings.join()).toMatch(/tails of x are so heavy/);
   });
 
   it("are not seen in a nearly normal posterior", async () => {
