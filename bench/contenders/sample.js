@@ -21,5 +21,15 @@ export default async function run({ problem, oneCore, ...options }) {
   const { work, faults, means } = judgeDraws(posterior, result.draws, result.chains);
   if (!result.converged) faults.push(`it did not converge: ${result.warnings.join(" ")}`);
   const { evaluations, engine } = result;
-  return { work, seconds, setup: result.seconds.setup, memory, evaluations, means, ...engineFigures(engine), faults };
+  return {
+    work,
+    asked: options.ess,
+    seconds,
+    setup: result.seconds.setup,
+    memory,
+    evaluations,
+    means,
+    ...engineFigures(engine),
+    faults,
+  };
 }

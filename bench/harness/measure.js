@@ -17,8 +17,10 @@ export async function runOnce(program, job = {}) {
   return result ?? { faults: [`it ended with ${signal ?? `status ${status}`} and no result`] };
 }
 
+/** NaN if a value is missing, since the rest could then not be sorted. */
 export function median(values) {
-  const sorted = values.map((value) => value ?? Number.NaN).sort((a, b) => a - b);
+  if (values.some((value) => Number.isNaN(value ?? Number.NaN))) return Number.NaN;
+  const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 

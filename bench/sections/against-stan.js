@@ -58,4 +58,7 @@ function findings(outcomes) {
   ];
 }
 
-export const againstStan = { title: "Everyday models on one core", unit: "ESS/s", contenders, findings };
+/** A run that goes on for the sake of an sd would spread its warm-up over draws that nobody asked for. */
+const rateOf = ({ work, asked = Infinity, seconds }) => Math.min(work, asked) / seconds;
+
+export const againstStan = { title: "Everyday models on one core", unit: "ESS/s", contenders, rateOf, findings };

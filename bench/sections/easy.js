@@ -22,12 +22,10 @@ function contenders({ sized }) {
 }
 
 function findings(outcomes) {
+  // A posterior that the release gets wrong has no time to compare with.
+  const compared = indices.filter((index) => outcomes[`${index} released`]?.runs.length > 0);
   const ratio = (timeOf) =>
-    median(
-      indices
-        .filter((index) => outcomes[`${index} current`])
-        .map((index) => timeOf(outcomes[`${index} current`]) / timeOf(outcomes[`${index} released`])),
-    );
+    median(compared.map((index) => timeOf(outcomes[`${index} current`]) / timeOf(outcomes[`${index} released`])));
   return [
     {
       label: `median time over ${release}'s, with loading`,
