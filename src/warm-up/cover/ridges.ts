@@ -1,10 +1,10 @@
 import { along, dot } from "../../math/linear-algebra.js";
-import type { Domain, Spot } from "../domain.js";
+import type { Domain } from "../domain.js";
 import type { Task } from "../evaluator.js";
 import { climb } from "../search/climb.js";
 import { Hills } from "../search/hills.js";
-import { noValleyBetween } from "../search/peak-list.js";
 import type { Peak } from "../search/shape.js";
+import { type Rise, ridgeBetween } from "../search/valleys.js";
 
 const mostFailures = 2;
 /** On a smooth density any valley this deep parts two modes. */
@@ -29,21 +29,15 @@ export function* groupPeaks(domain: Domain, peaks: Peak[], isRugged = false): Ta
     const between = ([m, n]: number[]): boolean =>
       modes[m] !== modes[n] && [m, n].every((k) => modes[k] === kept || modes[k] === merged);
     if (kept === merged || failed.filter(between).length >= mostFailures || failed.length > 2 * peaks.length) continue;
-    if (yield* ridgeBetween(domain, a, b, 3)) modes = modes.map((mode) => (mode === merged ? kept : mode));
+    if (yield* ridgeBetween(a, b, 1, climbing(domain))) modes = modes.map((mode) => (mode === merged ? kept : mode));
     else failed.push([i, j]);
   }
   return modes;
 }
 
-/** Climbs from halfway, and asks the same of each half. */
-function* ridgeBetween(domain: Domain, a: Spot, b: Spot, depth: number): Task<boolean> {
-  if (yield* noValleyBetween(a, b, 1)) return true;
-  if (depth === 0) return false;
-  const point = along(a.point, 0.5, along(b.point, -1, a.point));
-  const [logDensity] = yield [point];
-  if (logDensity === -Infinity) return false;
-  const highEnough = Math.min(a.logDensity, b.logDensity) - 0.1;
-  const { end } = yield* climb(domain, { point, logDensity }, (spot) => spot.logDensity > highEnough);
-  if (end.logDensity < highEnough) return false;
-  return (yield* ridgeBetween(domain, a, end, depth - 1)) && (yield* ridgeBetween(domain, end, b, depth - 1));
-}
+const climbing = (domain: Domain): Rise =>
+  function* (point, height) {
+    const [logDensity] = yield [point];
+    if (logDensity === -Infinity) return undefined;
+    return (yield* climb(domain, { point, logDensity }, (spot) => spot.logDensity > height)).end;
+  };

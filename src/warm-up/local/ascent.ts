@@ -21,7 +21,7 @@ export function* ascend(
   domain: Domain,
   frame: ModeFrame,
   start: Float64Array,
-  levelPromise = 1e-10,
+  { levelPromise = 1e-10, highEnough = Infinity } = {},
 ): Task<Sample | undefined> {
   function* tryAt(point: Float64Array): Task<Sample | undefined> {
     const sample = escapedAxis(domain, point) < 0 ? yield* sampleAt(point) : undefined;
@@ -33,7 +33,7 @@ export function* ascend(
     const { point, gradient, logDensity }: Sample = here;
     const steepest = newVector(point.length);
     const promise = promiseAt(frame, gradient, steepest);
-    if (promise < levelPromise) break;
+    if (promise < levelPromise || logDensity > highEnough) break;
     const direction: Float64Array = last
       ? along(steepest, Math.max(0, (promise - dot(last.gradient, steepest)) / last.promise), last.direction)
       : steepest;

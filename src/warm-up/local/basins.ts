@@ -4,7 +4,7 @@ import { Frames, ModeFrame } from "../../proposals/local/frame.js";
 import type { Domain } from "../domain.js";
 import type { Effort } from "../effort.js";
 import { type Task, together } from "../evaluator.js";
-import { drawDepth, noValleyBetween } from "../search/peak-list.js";
+import { drawDepth, noValleyBetween } from "../search/valleys.js";
 import { ascend, promiseAt } from "./ascent.js";
 import { negligibleGap } from "./explore.js";
 import { oddHops } from "./hops.js";
@@ -45,7 +45,7 @@ export function* basinsAround(
   for (const [k, mode] of modes.entries()) {
     const frame = frames.all[k];
     function* topsFrom(starts: Float64Array[]): Task<Sample[]> {
-      const tops = yield* together(starts.map((start) => ascend(domain, frame, start, atTop)));
+      const tops = yield* together(starts.map((start) => ascend(domain, frame, start, { levelPromise: atTop })));
       return tops.filter((top) => top !== undefined).sort((a, b) => b.logDensity - a.logDensity);
     }
     const { samples } = mode;

@@ -5,15 +5,16 @@ import { type FrameShape, ModeFrame } from "../../proposals/local/frame.js";
 import type { Domain, Spot } from "../domain.js";
 import { type Task, together } from "../evaluator.js";
 import { otherHills } from "../search/hyperparameters.js";
-import { drawDepth, noValleyBetween } from "../search/peak-list.js";
 import type { SearchReport } from "../search/search.js";
 import type { Searcher } from "../search/searcher.js";
 import { Sightings } from "../search/sightings.js";
 import { type Exchangeable, exchangeableAt, imagesOf } from "../search/symmetry.js";
+import { drawDepth, noValleyBetween, type Rise, ridgeBetween } from "../search/valleys.js";
+import { ascend } from "./ascent.js";
 import { diagonalFrame, estimateFrame, type Sample } from "./metric.js";
 import { normalStepSize, StepSize, sampleAt, Walker } from "./walker.js";
 
-/** Where a walker has settled: its last draw, a frame for what it saw there, and the density at that frame's centre. */
+/** Where a walker has settled: its last draw, and a frame for what it saw there. */
 export interface Settled {
   at: Sample;
   frame: FrameShape;
@@ -29,6 +30,8 @@ export type Cluster = Settled[];
 const windows = [4, 6, 10, 16];
 const mostWindows = 16;
 const mostSteps = 48;
+/** A density that proves to have several modes may have more, so it gets this many waves if the budget allows. */
+const multimodalWaves = 6;
 /** Modes that local steps can jump between. */
 export const mostModes = 8;
 /** Trajectories cross a valley that is less deep than this, in logs. */
@@ -60,7 +63,7 @@ export async function exploreModes(
     const settled = await evaluator.run(together(starts.map((start) => settle(domain, start, random))));
     const arrivals: number[] = [];
     for (const walker of settled.sort((a, b) => b.logMass - a.logMass)) {
-      const known = await evaluator.run(clusterOf(walker.middle, clusters));
+      const known = await evaluator.run(clusterOf(domain, walker.middle, clusters));
       const index = known < 0 ? clusters.push([]) - 1 : known;
       clusters[index].push(walker);
       clusters[index].sort((a, b) => b.logMass - a.logMass);
@@ -74,9 +77,11 @@ export async function exploreModes(
   const mirrored = new Set<Cluster>();
   const isSettled = (): boolean =>
     weighty().every((cluster) => images.has(clusters.indexOf(cluster)) || sightings.of(clusters.indexOf(cluster)) > 1);
+  let waves = 0;
+  const wantsMore = (): boolean => !isSettled() || (weighty().length > 1 && waves < multimodalWaves);
 
   do {
-    const isFirstWave = clusters.length === 0;
+    const isFirstWave = waves++ === 0;
     for (const arrival of await send(await drawStarts(searcher, effort.walkers, suspicion))) sightings.add([arrival]);
     for (const { point } of isFirstWave ? await otherHills(searcher, weighty()[0][0].at) : []) {
       for (const arrival of await send([await evaluator.run(sampleAt(point))])) images.add(arrival);
@@ -92,11 +97,11 @@ export async function exploreModes(
         ({ logDensity }) => logDensity > middle.logDensity - dimension - 30,
       );
       for (const image of likely.sort((a, b) => b.logDensity - a.logDensity)) {
-        if (clusters.length > 4 * mostModes || (await evaluator.run(clusterOf(image, clusters))) >= 0) continue;
+        if (clusters.length > 4 * mostModes || (await evaluator.run(clusterOf(domain, image, clusters))) >= 0) continue;
         for (const arrival of await send([await evaluator.run(sampleAt(image.point))])) images.add(arrival);
       }
     }
-  } while (!isSettled() && weighty().length <= mostModes && evaluator.used < effort.smoothBudget);
+  } while (wantsMore() && weighty().length <= mostModes && evaluator.used < effort.smoothBudget);
 
   const modes = weighty();
   const overflowed = modes.length > mostModes;
@@ -171,17 +176,25 @@ function* settle(domain: Domain, start: Sample, random: Random): Task<Settled> {
     if (window >= windows.length - 1 && level < before + Math.sqrt(dimension)) break;
   }
   const { at, frame } = walker;
-  const [logDensity] = yield [frame.shape.center];
-  const middle = logDensity > -Infinity ? { point: frame.shape.center, logDensity } : at;
+  const middle = yield* middleOf(frame.shape, at);
   return { at, frame: frame.shape, middle, logMass: level - frame.logDensityAt(dimension) };
 }
 
+/** A frame's centre, or else a draw if that is higher. The centre of a shell or a banana lies in a valley. */
+export function* middleOf({ center }: FrameShape, draw: Spot): Task<Spot> {
+  const [logDensity] = yield [center];
+  return logDensity > draw.logDensity ? { point: center, logDensity } : draw;
+}
+
 /** The first cluster that a spot can reach without going much lower than a draw lies below its mode's middle, or -1. */
-export function* clusterOf(spot: Spot, clusters: Pick<Settled, "middle">[][]): Task<number> {
+export function* clusterOf(domain: Domain, spot: Spot, clusters: Pick<Settled, "middle" | "frame">[][]): Task<number> {
+  const depth = drawDepth(spot.point.length);
   for (const [index, cluster] of clusters.entries()) {
-    for (const { middle } of cluster.slice(0, 3)) {
-      if (yield* noValleyBetween(middle, spot, drawDepth(spot.point.length))) return index;
-    }
+    for (const { middle } of cluster.slice(0, 3)) if (yield* noValleyBetween(middle, spot, depth)) return index;
+  }
+  for (const [index, [{ middle, frame }]] of clusters.entries()) {
+    const rise: Rise = (point, highEnough) => ascend(domain, new ModeFrame(frame), point, { highEnough });
+    if (yield* ridgeBetween(middle, spot, depth, rise)) return index;
   }
   return -1;
 }

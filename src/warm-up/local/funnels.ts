@@ -41,7 +41,7 @@ export function* withoutFunnels(
   yield* noncentred(effects, checkNecks(domain, effects, points[0]));
   const clusters: Cluster[] = [];
   for (const [walker] of yield* noncentred(effects, settleFrom(domain, points, random))) {
-    const known = yield* noncentred(effects, clusterOf(walker.middle, clusters));
+    const known = yield* noncentred(effects, clusterOf(domain, walker.middle, clusters));
     if (known < 0) clusters.push([walker]);
     else clusters[known].push(walker);
   }

@@ -1,17 +1,17 @@
 import type { Random } from "../../math/random.js";
 import { ModeFrame } from "../../proposals/local/frame.js";
-import type { Domain, Spot } from "../domain.js";
+import type { Domain } from "../domain.js";
 import type { Effort } from "../effort.js";
 import { type Task, together } from "../evaluator.js";
-import { drawDepth } from "../search/peak-list.js";
 import { ascend } from "./ascent.js";
 import { axisHills } from "./axis-hills.js";
 import { basinsAround, leadTo } from "./basins.js";
-import { type Cluster, clusterOf, mostModes, negligibleGap } from "./explore.js";
+import { clusterOf, middleOf, mostModes, negligibleGap, type Settled, settleFrom } from "./explore.js";
 import type { Outset } from "./funnels.js";
 import { type Lead, otherLayers } from "./layers.js";
 import { checkNoLevelRidge } from "./level-ridge.js";
-import type { Sample } from "./metric.js";
+import { isOutside, liesApart } from "./overlap.js";
+import { straysFrom } from "./strays.js";
 import { sampleAt } from "./walker.js";
 import { type AdaptedMode, adaptMetric } from "./windows.js";
 
@@ -22,7 +22,7 @@ const mostStrayed = 0.1;
 
 /**
  * A metric for each mode, heaviest first. Each is then audited for what trajectories would not reach from it: the basins
- * around it, its other layers, and hills along its axes. Those become modes in their turn, until there are more than can be
+ * around it, walkers that stay away, its other layers, and hills along its axes. Those become modes in their turn, until there are more than can be
  * jumped between.
  */
 export function* adaptModes(
@@ -31,18 +31,16 @@ export function* adaptModes(
   effort: Effort,
   random: Random,
 ): Task<{ modes: AdaptedMode[]; overflowed: boolean }> {
-  const adapted = yield* together(
-    clusters.map((cluster) => adaptMetric(domain, startsIn(cluster), cluster[0].frame, effort, random)),
-  );
-  const found = yield* distinct(weighty(adapted));
+  const adapted = yield* together(clusters.map(([{ at, frame }]) => adaptMetric(domain, at, frame, effort, random)));
+  const found = yield* distinct(domain, weighty(adapted));
   const basins = yield* basinsAround(domain, found, visited, effort, random);
   let falseLeads = 0;
   const goesOn = (): boolean => found.length <= mostModes && falseLeads < mostFalseLeads;
   function* follow({ point, frame, isHome }: Lead): Task<AdaptedMode | undefined> {
     const start = yield* sampleAt(point);
     if (start.logDensity === -Infinity) return undefined;
-    const mode = yield* adaptMetric(domain, [start], frame, effort, random, isHome);
-    const isNew = isHome ? mode.strayed < mostStrayed : found.every(({ samples }) => liesApart(mode.samples, samples));
+    const mode = yield* adaptMetric(domain, start, frame, effort, random, isHome);
+    const isNew = isHome ? mode.strayed < mostStrayed : liesApartFrom(found, mode);
     if (isNew && weighty([...found, mode]).includes(mode)) found.push(mode);
     else falseLeads++;
     return isNew ? mode : undefined;
@@ -60,6 +58,15 @@ export function* adaptModes(
     }
   }
   for (const basin of basins) if (basin.owners.size === 0 && goesOn()) yield* follow(yield* leadTo(basin, basins));
+  // A walker that stays away is better evidence than any lead so far, so those are not held against it.
+  falseLeads = 0;
+  const least = clusters[0][0].logMass - negligibleGap(domain.axes.length);
+  for (const { point } of yield* straysFrom(domain, found, visited, random)) {
+    if (!goesOn()) break;
+    const [[{ at, frame, logMass }]] = yield* settleFrom(domain, [point], random);
+    if (logMass > least && (yield* straysFrom(domain, found, [at.point], random)).length > 0)
+      yield* follow({ point: at.point, frame });
+  }
   // A new layer would only lead back to the others.
   for (const hill of found.slice()) {
     const top = yield* ascend(domain, new ModeFrame(hill.full), hill.full.center);
@@ -77,31 +84,8 @@ export function* adaptModes(
   return { modes: modes.slice(0, mostModes), overflowed: found.length > mostModes };
 }
 
-/** Whether two sets of numbers have a gap between them. */
-const areDisjoint = (some: number[], others: number[]): boolean =>
-  Math.min(...some) > Math.max(...others) || Math.min(...others) > Math.max(...some);
-
-/** Whether some coordinate parts two sets of points. */
-function isOutside(some: Spot[], others: Spot[]): boolean {
-  const along = (spots: Spot[], axis: number): number[] => spots.map(({ point }) => point[axis]);
-  return some[0].point.some((_, axis) => areDisjoint(along(some, axis), along(others, axis)));
-}
-
-/** Whether some coordinate parts two sets of draws, or else their heights do. */
-function liesApart(some: Spot[], others: Spot[]): boolean {
-  const heights = (spots: Spot[]): number[] => spots.map(({ logDensity }) => logDensity);
-  return areDisjoint(heights(some), heights(others)) || isOutside(some, others);
-}
-
-/** The heaviest walker's draw, and another from the same layer: a frame that spanned two would fit neither. */
-function startsIn(cluster: Cluster): Sample[] {
-  const [{ at: first }] = cluster;
-  const leeway = 3 * drawDepth(first.point.length);
-  return cluster
-    .map(({ at }) => at)
-    .filter(({ logDensity }) => Math.abs(logDensity - first.logDensity) < leeway)
-    .slice(0, 2);
-}
+const liesApartFrom = (known: AdaptedMode[], { samples }: AdaptedMode): boolean =>
+  known.every((other) => liesApart(samples, other.samples, other.frame.scale));
 
 /** Heaviest first, less those that prove slight. */
 function weighty(modes: AdaptedMode[]): AdaptedMode[] {
@@ -110,15 +94,15 @@ function weighty(modes: AdaptedMode[]): AdaptedMode[] {
 }
 
 /** Less those that have drifted into an earlier one. */
-function* distinct(modes: AdaptedMode[]): Task<AdaptedMode[]> {
+function* distinct(domain: Domain, modes: AdaptedMode[]): Task<AdaptedMode[]> {
   const kept: AdaptedMode[] = [];
-  const middles: { middle: Spot }[][] = [];
+  const clusters: Pick<Settled, "middle" | "frame">[][] = [];
   for (const mode of modes) {
-    const { center } = mode.frame;
-    const middle = { point: center, logDensity: (yield [center])[0] };
-    if ((yield* clusterOf(middle, middles)) >= 0) continue;
+    const { frame, samples } = mode;
+    const middle = yield* middleOf(frame, samples[samples.length - 1]);
+    if (!liesApartFrom(kept, mode) || (yield* clusterOf(domain, middle, clusters)) >= 0) continue;
     kept.push(mode);
-    middles.push([{ middle }]);
+    clusters.push([{ middle, frame }]);
   }
   return kept;
 }

@@ -40,17 +40,14 @@ const homeless = 0.35;
  */
 export function* adaptMetric(
   domain: Domain,
-  starts: Sample[],
+  start: Sample,
   first: FrameShape,
   { cost, flights }: Effort,
   random: Random,
   isHome?: (point: Float64Array) => boolean,
 ): Task<AdaptedMode> {
   const dimension = first.scale.length;
-  const walkers = Array.from(
-    { length: walkersInAMode },
-    (_, n) => new Walker(domain, starts[n % starts.length], first, random),
-  );
+  const walkers = Array.from({ length: walkersInAMode }, () => new Walker(domain, start, first, random));
   const size = new StepSize(normalStepSize(dimension) / 2);
   let [full, frame] = [first, first];
   let [leastWork, spent] = [Infinity, 0];

@@ -1,6 +1,7 @@
 import type { Task } from "../evaluator.js";
-import { type Arrival, drawDepth, noValleyBetween } from "./peak-list.js";
+import type { Arrival } from "./peak-list.js";
 import type { Peak } from "./shape.js";
+import { drawDepth, noValleyBetween } from "./valleys.js";
 
 /** A peak is held against this many earlier ones, heaviest first. */
 const mostCompared = 4;

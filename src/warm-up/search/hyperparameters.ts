@@ -3,9 +3,9 @@ import { coordinatesByParameter } from "../../model/layout.js";
 import { type Frame, type Spot, spotsOf } from "../domain.js";
 import { type Task, together } from "../evaluator.js";
 import { climb } from "./climb.js";
-import { noValleyBetween } from "./peak-list.js";
 import type { Searcher } from "./searcher.js";
 import { fromSlice, onSlice } from "./slice.js";
+import { noValleyBetween } from "./valleys.js";
 
 /** Parameters up to this long are climbed, shortest first, to this many coordinates. */
 const longestClimbed = 4;

@@ -1,4 +1,3 @@
-import { along } from "../../math/linear-algebra.js";
 import { logSumExp } from "../../math/special.js";
 import { type Component, Mixture } from "../../proposals/mixture.js";
 import { type Domain, escapedAxis, type Frame, type Spot } from "../domain.js";
@@ -6,6 +5,7 @@ import { type Task, together } from "../evaluator.js";
 import { type Climb, climb } from "./climb.js";
 import { type Peak, shapePeak } from "./shape.js";
 import { fromSlice, onSlice, sliceDomain } from "./slice.js";
+import { drawDepth, noValleyBetween } from "./valleys.js";
 
 /** A summit this far below the heaviest, in log mass, is only counted; a climb's estimate is rough, so this is wide. */
 const negligible = 20;
@@ -200,19 +200,4 @@ function* polish(domain: Domain, peak: Peak): Task<Peak> {
   if (diving || end.logDensity < logDensity + 0.01) return peak;
   const top = { ...peak, point: fromSlice(point, basis, end.point), logDensity: end.logDensity };
   return escapedAxis(domain, top.point) < 0 ? yield* shapePeak(domain, top) : peak;
-}
-
-/** About how far the log density of a draw may lie below its usual level. */
-export const drawDepth = (dimension: number): number => 3 + Math.sqrt(dimension);
-
-/** Whether the density stays within `depth` of the lower end all along the straight way between two spots. */
-export function* noValleyBetween(a: Spot, b: Spot, depth: number): Task<boolean> {
-  const way = along(b.point, -1, a.point);
-  const floor = Math.min(a.logDensity, b.logDensity) - depth;
-  // Uneven stops, so that a lattice of peaks cannot pass for a plain.
-  for (const stops of [[0.47], [0.03, 0.11, 0.27, 0.69, 0.87, 0.97]]) {
-    const heights = yield stops.map((stop) => along(a.point, stop, way));
-    if (heights.some((height) => height < floor)) return false;
-  }
-  return true;
 }

@@ -3,7 +3,7 @@ import type { Layout, Slot } from "../../model/layout.js";
 import { toState, toValues } from "../../model/space.js";
 import { type Domain, noiseAt, type Spot } from "../domain.js";
 import type { Task } from "../evaluator.js";
-import { noValleyBetween } from "./peak-list.js";
+import { noValleyBetween } from "./valleys.js";
 
 const mostLabels = 8;
 const mostReflections = 64;
