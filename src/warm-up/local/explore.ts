@@ -30,8 +30,8 @@ export type Cluster = Settled[];
 const windows = [4, 6, 10, 16];
 const mostWindows = 16;
 const mostSteps = 48;
-/** A density that proves to have several modes may have more, so it gets this many waves if the budget allows. */
-const multimodalWaves = 6;
+/** A density that proves to have several modes may have more, so it gets this many waves of ascents from random starts. */
+const scoutingWaves = 32;
 /** Modes that local steps can jump between. */
 export const mostModes = 8;
 /** Trajectories cross a valley that is less deep than this, in logs. */
@@ -72,36 +72,55 @@ export async function exploreModes(
     onPeaks?.(weighty().map(([{ middle }]) => middle));
     return arrivals;
   };
-  /** The modes that were reached from others, and so need no second sighting. */
-  const images = new Set<number>();
+  /** The modes that were reached from others or by ascents, and so need no second sighting. */
+  const followed = new Set<number>();
   const mirrored = new Set<Cluster>();
   const isSettled = (): boolean =>
-    weighty().every((cluster) => images.has(clusters.indexOf(cluster)) || sightings.of(clusters.indexOf(cluster)) > 1);
-  let waves = 0;
-  const wantsMore = (): boolean => !isSettled() || (weighty().length > 1 && waves < multimodalWaves);
-
-  do {
-    const isFirstWave = waves++ === 0;
-    for (const arrival of await send(await drawStarts(searcher, effort.walkers, suspicion))) sightings.add([arrival]);
-    for (const { point } of isFirstWave ? await otherHills(searcher, weighty()[0][0].at) : []) {
-      for (const arrival of await send([await evaluator.run(sampleAt(point))])) images.add(arrival);
+    weighty().every(
+      (cluster) => followed.has(clusters.indexOf(cluster)) || sightings.of(clusters.indexOf(cluster)) > 1,
+    );
+  const canGoOn = (): boolean => weighty().length <= mostModes && evaluator.used < effort.smoothBudget;
+  /** Sends a walker from each spot that is nearly as high as a mode's middle, and in no known cluster. */
+  const follow = async (spots: Spot[], middle: Spot): Promise<void> => {
+    const likely = spots.filter(({ logDensity }) => logDensity > middle.logDensity - dimension - 30);
+    for (const spot of likely.sort((a, b) => b.logDensity - a.logDensity)) {
+      if (clusters.length > 4 * mostModes || (await evaluator.run(clusterOf(domain, spot, clusters))) >= 0) continue;
+      for (const arrival of await send([await evaluator.run(sampleAt(spot.point))])) followed.add(arrival);
     }
+  };
+  const mirrorAll = async (): Promise<void> => {
     for (
-      let next: Cluster | undefined = weighty()[0];
+      let next = weighty().find((cluster) => !mirrored.has(cluster));
       next && weighty().length <= mostModes;
       next = weighty().find((cluster) => !mirrored.has(cluster))
     ) {
       mirrored.add(next);
       const [{ middle }] = next;
-      const likely = (await searcher.evaluate(imagesOf(domain.layout, middle.point))).filter(
-        ({ logDensity }) => logDensity > middle.logDensity - dimension - 30,
-      );
-      for (const image of likely.sort((a, b) => b.logDensity - a.logDensity)) {
-        if (clusters.length > 4 * mostModes || (await evaluator.run(clusterOf(domain, image, clusters))) >= 0) continue;
-        for (const arrival of await send([await evaluator.run(sampleAt(image.point))])) images.add(arrival);
-      }
+      await follow(await searcher.evaluate(imagesOf(domain.layout, middle.point)), middle);
     }
-  } while (wantsMore() && weighty().length <= mostModes && evaluator.used < effort.smoothBudget);
+  };
+
+  do {
+    const isFirstWave = clusters.length === 0;
+    for (const arrival of await send(await drawStarts(searcher, effort.walkers, suspicion))) sightings.add([arrival]);
+    for (const { point } of isFirstWave ? await otherHills(searcher, weighty()[0][0].at) : []) {
+      for (const arrival of await send([await evaluator.run(sampleAt(point))])) followed.add(arrival);
+    }
+    await mirrorAll();
+  } while (!isSettled() && canGoOn());
+
+  for (let wave = 0; wave < scoutingWaves && weighty().length > 1 && canGoOn(); wave++) {
+    const [{ frame, middle }] = weighty()[wave % weighty().length];
+    const starts = await drawStarts(searcher, effort.walkers, suspicion);
+    const tops = await evaluator.run(
+      together(starts.map(({ point }) => risingIn(domain, frame)(point, middle.logDensity))),
+    );
+    await follow(
+      tops.filter((top) => top !== undefined),
+      middle,
+    );
+    await mirrorAll();
+  }
 
   const modes = weighty();
   const overflowed = modes.length > mostModes;
@@ -180,6 +199,11 @@ function* settle(domain: Domain, start: Sample, random: Random): Task<Settled> {
   return { at, frame: frame.shape, middle, logMass: level - frame.logDensityAt(dimension) };
 }
 
+const risingIn =
+  (domain: Domain, frame: FrameShape): Rise =>
+  (point, highEnough) =>
+    ascend(domain, new ModeFrame(frame), point, { highEnough });
+
 /** A frame's centre, or else a draw if that is higher. The centre of a shell or a banana lies in a valley. */
 export function* middleOf({ center }: FrameShape, draw: Spot): Task<Spot> {
   const [logDensity] = yield [center];
@@ -193,8 +217,7 @@ export function* clusterOf(domain: Domain, spot: Spot, clusters: Pick<Settled, "
     for (const { middle } of cluster.slice(0, 3)) if (yield* noValleyBetween(middle, spot, depth)) return index;
   }
   for (const [index, [{ middle, frame }]] of clusters.entries()) {
-    const rise: Rise = (point, highEnough) => ascend(domain, new ModeFrame(frame), point, { highEnough });
-    if (yield* ridgeBetween(middle, spot, depth, rise)) return index;
+    if (yield* ridgeBetween(middle, spot, depth, risingIn(domain, frame))) return index;
   }
   return -1;
 }

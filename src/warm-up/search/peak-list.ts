@@ -79,9 +79,18 @@ export class PeakList {
     return this.peaks.find((peak, k) => squares[k] < body && logDensity < peak.logDensity - squares[k] / 2 + explained);
   }
 
-  /** Whether a spot is near the top of a known peak, and as high as that peak would make it. */
+  /** The level peaks of a spot's height. */
+  private ridgePeaksLike({ logDensity }: Spot): Peak[] {
+    return this.peaks.filter((peak) => peak.ridge && Math.abs(peak.logDensity - logDensity) < 0.01);
+  }
+
+  /**
+   * Whether a spot is near the top of a known peak, and as high as that peak would make it. Or it is on a ridge that has
+   * all the peaks that will be listed, along which a climb would crawl for nothing.
+   */
   private readonly isAtATop = ({ point, logDensity }: Spot): boolean => {
     if (!this.mixture) return false;
+    if (this.cappedRidge && this.ridgePeaksLike({ point, logDensity }).length >= mostOnARidge) return true;
     this.mixture.logDensity(point);
     const { squares } = this.mixture;
     return this.peaks.some(
@@ -137,7 +146,7 @@ export class PeakList {
     const depth = this.domain.layout.slots.some(({ integer }) => integer) ? 0.5 : 0.01;
     const joined = neighbour && !standsIn && (yield* noValleyBetween(neighbour, summit, depth));
     if (joined && summit.logDensity < neighbour.logDensity + 0.1) return neighbour;
-    const alike = this.peaks.filter((peak) => peak.ridge && Math.abs(peak.logDensity - summit.logDensity) < 0.01);
+    const alike = this.ridgePeaksLike(summit);
     if (alike.length >= mostOnARidge) {
       this.cappedRidge = true;
       return alike[0];
