@@ -9,7 +9,7 @@ import { generated, judge } from "./problems/generated.js";
 
 const text = (fallback) => ({ type: "string", default: fallback });
 const { values: flags } = parseArgs({
-  options: { count: text("1500"), seed: text("honesty"), first: text("0"), only: text("") },
+  options: { count: text("1600"), seed: text("honesty"), first: text("0"), only: text("") },
 });
 
 const runs = [];

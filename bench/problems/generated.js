@@ -2,7 +2,7 @@
 // are far apart, `modes` ([mass, where] each, `where` being its centre).
 import { math } from "../../dist/math/index.js";
 import { keyOfSeed, Random } from "../../dist/math/random.js";
-import { logSumExp } from "../../dist/math/special.js";
+import { lgamma, logSumExp } from "../../dist/math/special.js";
 
 class Dice extends Random {
   between = (from, to) => from + (to - from) * this.uniform();
@@ -352,6 +352,49 @@ function neighbours(dice, expensive) {
   );
 }
 
+/** Thin spherical shells of one radius and width. Each is hollow, so that its centre lies in a deep valley. */
+export function shellsOf(parameter, weights, centers, radius, width) {
+  const { size } = parameter;
+  const radii = times(2000, (n) => radius + width * (n - 999.5) * 0.012).filter((r) => r > 0);
+  const logMoment = (power) =>
+    logSumExp(radii.map((r) => math.normalLpdf(r, radius, width) + (size - 1 + power) * Math.log(r)));
+  const sd = Math.sqrt(Math.exp(logMoment(2) - logMoment(0)) / size);
+  const logSphere = Math.LN2 + (size / 2) * Math.log(Math.PI) - lgamma(size / 2);
+  return {
+    ...mixtureOf(
+      parameter,
+      weights,
+      centers,
+      weights.map(() => sd),
+    ),
+    model: {
+      parameters: { x: parameter },
+      data: { logWeights: weights.map(Math.log), centers, radius, width },
+      logDensity({ x }, { logWeights, centers, radius, width }, { normalLpdf, logSumExp }) {
+        let sum = -Infinity;
+        for (let k = 0; k < logWeights.length; k++) {
+          let square = 0;
+          for (let i = 0; i < x.length; i++) square += (x[i] - centers[k][i]) ** 2;
+          sum = logSumExp(sum, logWeights[k] + normalLpdf(Math.sqrt(square), radius, width));
+        }
+        return sum;
+      },
+    },
+    logZ: logSphere + logMoment(0) + Math.log(0.012 * width),
+  };
+}
+
+/** Two shells of unequal weight, in any direction from each other and in up to 80 dimensions. */
+function shells(dice, expensive) {
+  const size = expensive ? dice.whole(3, 5) : Math.round(dice.ratio(3, 80));
+  const [weight, way] = [dice.between(0.2, 0.5), times(size, () => dice.normal())];
+  const centers = [-1, 1].map((side) => {
+    const stretch = (side * dice.between(3.5, 4.5)) / Math.hypot(...way);
+    return way.map((part) => part * stretch);
+  });
+  return shellsOf({ size, search: [-7, 7] }, [1 - weight, weight], centers, 2, dice.ratio(0.08, 0.2));
+}
+
 /** Some elements each have two places, whatever the others do. So the modes are as many as the corners of a cube. */
 function corners(dice, expensive) {
   const split = dice.whole(2, expensive ? 5 : 6);
@@ -397,6 +440,7 @@ const families = [
   corners,
   outlier,
   neighbours,
+  shells,
 ];
 
 /** Posterior number `index` of a seed. Every other round of the families is expensive: the same kind of model, declared `async`. */

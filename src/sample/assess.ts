@@ -72,7 +72,10 @@ export function assess(
       : { estimate: Number.NaN, error: Number.NaN },
     needsBridge: !evidence || (local !== undefined && !weightsAreSound(evidence)),
     timesForSds: loose?.times,
-    modes: table.modes,
+    modes: table.modes.map((mode) => ({
+      ...mode,
+      error: Math.hypot(mode.error, (survey.territories?.unplaced ?? 0) * Math.sqrt(mode.mass * (1 - mode.mass))),
+    })),
     drawsPerChain: table.length,
     draws: Object.fromEntries(table.names.map((name, i) => [name, table.columns[i]])),
     logDensities: table.logDensities,

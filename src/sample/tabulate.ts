@@ -133,7 +133,7 @@ export function summaryOf({ names, columns, unrounded, chains }: Table, layout: 
 
 /** A draw belongs to the mode whose local approximation is highest there. */
 function modeFinder(
-  { frames, peaks, modeOfPeak }: Survey,
+  { frames, peaks, modeOfPeak, territories }: Survey,
   effects: Effect[],
   dimension: number,
 ): (states: Float64Array, at: number) => number {
@@ -147,10 +147,11 @@ function modeFinder(
     };
   }
   if (new Set(modeOfPeak).size < 2) return () => 0;
-  const mixture = new Mixture(peaks, dimension);
+  const { components, modes } = territories ?? { components: peaks, modes: modeOfPeak };
+  const mixture = new Mixture(components, dimension);
   return (states, at) => {
     mixture.logDensity(states, at);
-    return modeOfPeak[mixture.likeliest()];
+    return modes[mixture.likeliest()];
   };
 }
 

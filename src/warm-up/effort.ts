@@ -35,6 +35,8 @@ export interface Effort extends Means {
   /** Evaluations for each of the two audits. */
   tempering: number;
   umbrella: number;
+  /** Evaluations for telling which mode the mass far from any peak belongs to. */
+  territories: number;
   /** For local steps: walkers that look for modes together, and the least trajectories from which a metric is learnt. */
   walkers: number;
   flights: number;
@@ -124,6 +126,7 @@ export function effortFor(layout: Layout, means: Means): Effort {
     fitBudget: allow({ seconds: 3, least: expensive ? 1000 * (dimension + 1) ** 2 : 30_000, most: 1e6, share: 0.15 }),
     tempering: search({ seconds: 0.015, least: 0, most: 30_000, share: 0.05 }),
     umbrella: search({ seconds: 0.008, least: 300 + 150 * dimension, most: 8000, share: 0.06 }, "the audit"),
+    territories: allow({ seconds: 0.3, least: 500 * dimension ** 2, most: 50_000, share: 0.03 }),
     walkers: 2 * Math.round(search({ seconds: 0.1, least: 4 * walk, most: 16 * walk, share: 0.2 }) / walk / 2 + 0.4),
     flights: allow({ seconds: 0.1, least: 0, most: 12_000, share: 0.1 }) / 10,
     axisPoints: search({ seconds: 0.3, least: 2000, most: 40_000, share: 0.02 }),

@@ -40,7 +40,7 @@ export class Floor {
     for (let n = 0; n < logDensities.length && this.examined < mostExamined; n++, this.examined++) {
       if (!(logDensities[n] < highestFloor / 2 && logDensities[n] > -Infinity)) continue;
       const own = logDensities[n] - toValues(layout, "unconstrained", states, n * layout.dimension, this.values);
-      const round = own < bottom ? own : Number(own.toPrecision(2));
+      const round = own === -Number.MAX_VALUE ? own : Number(own.toPrecision(2));
       // Nines are one short of a round number, and a prior may have been added to a floor that dwarfs it.
       const isRound = [0, 1].some((short) => Math.abs(own - round - short) <= (own < -1e8 ? 1e-6 : 1e-12) * -own);
       if (!isRound || round > highestFloor) continue;

@@ -1,6 +1,7 @@
 import type { FrameShape } from "../proposals/local/frame.js";
 import type { FramedSteps } from "../proposals/local/framed-move.js";
 import type { Audit } from "./audit/audit.js";
+import type { Territories } from "./cover/territories.js";
 import type { Points } from "./domain.js";
 import type { Adapted } from "./fit/adapt.js";
 import type { SearchReport } from "./search/search.js";
@@ -12,6 +13,8 @@ export interface Survey {
   /** A packed mixture with a component for each peak, and the mode that each belongs to. Empty with no mixture. */
   peaks: Float64Array;
   modeOfPeak: number[];
+  /** Where the peaks alone would put draws in the wrong mode. */
+  territories?: Territories;
   /** With no mixture: a frame for each mode, in full, in the coordinates of the local steps. */
   frames?: FrameShape[];
   search: SearchReport;

@@ -3,6 +3,7 @@ import { packMixture } from "../proposals/mixture.js";
 import { auditSearch } from "./audit/search-audit.js";
 import { checkProper } from "./cover/proper.js";
 import { groupPeaks } from "./cover/ridges.js";
+import { findTerritories } from "./cover/territories.js";
 import type { Domain, Points, Spot } from "./domain.js";
 import type { Adaptation } from "./fit/adapt.js";
 import { exploreModes, mostModes, settleFrom } from "./local/explore.js";
@@ -88,10 +89,12 @@ export async function warmUp(
     adaptation,
     hooks.onFitting,
   );
+  const laplace = laplaceOf(peaks);
+  const territories = await findTerritories(searcher, { peaks, laplace, modeOfPeak }, mixture.fit, searcher.random);
   return {
     mixture,
     heaviest: peaks[0],
-    survey: { peaks: packMixture(laplaceOf(peaks)), modeOfPeak, audit, search, exchangeable, ...notes() },
+    survey: { peaks: packMixture(laplace), modeOfPeak, territories, audit, search, exchangeable, ...notes() },
   };
 }
 
@@ -107,7 +110,9 @@ async function outsetIfNoMixtureFits(
   const { random } = adaptation;
   const isSmall = evaluator.dimension <= mostSmall;
   if (leaders.length > mostModes || (isSmall && (!list.hasFunnel || search.rugged))) return undefined;
-  if (!list.hasFunnel && (await mixturePromises(searcher, peaks, adaptation))) return undefined;
+  // A trial can look well for having lost a funnel or a wide ridge, which no mixture covers in so many dimensions.
+  const isMisleading = list.hasFunnel || leaders.some(({ ridge }) => ridge);
+  if (!isMisleading && (await mixturePromises(searcher, peaks, adaptation))) return undefined;
   const points = leaders.map(({ point }) => point);
   const modes = await evaluator.run(settleFrom(domain, points, random));
   const outset = await evaluator.run(withoutFunnels(domain, modes, random, points));

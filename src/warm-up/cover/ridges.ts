@@ -1,10 +1,10 @@
 import { along, dot } from "../../math/linear-algebra.js";
 import type { Domain } from "../domain.js";
 import type { Task } from "../evaluator.js";
-import { climb } from "../search/climb.js";
+import { climbing } from "../search/climb.js";
 import { Hills } from "../search/hills.js";
 import type { Peak } from "../search/shape.js";
-import { type Rise, ridgeBetween } from "../search/valleys.js";
+import { ridgeBetween } from "../search/valleys.js";
 
 const mostFailures = 2;
 /** On a smooth density any valley this deep parts two modes. */
@@ -34,10 +34,3 @@ export function* groupPeaks(domain: Domain, peaks: Peak[], isRugged = false): Ta
   }
   return modes;
 }
-
-const climbing = (domain: Domain): Rise =>
-  function* (point, height) {
-    const [logDensity] = yield [point];
-    if (logDensity === -Infinity) return undefined;
-    return (yield* climb(domain, { point, logDensity }, (spot) => spot.logDensity > height)).end;
-  };

@@ -125,8 +125,9 @@ export async function exploreModes(
   const modes = weighty();
   const overflowed = modes.length > mostModes;
   const counts = { climbs: clusters.flat().length, peaks: clusters.length, unseen: sightings.unseen, screened: 0 };
-  const [[{ middle }]] = modes;
-  const exchangeable = modes.length > 1 ? await evaluator.run(exchangeableAt(domain, middle)) : undefined;
+  const [[{ middle, frame }]] = modes;
+  const exchangeable =
+    modes.length > 1 ? await evaluator.run(exchangeableAt(domain, middle, risingIn(domain, frame))) : undefined;
   return {
     exchangeable,
     modes: modes.slice(0, mostModes),

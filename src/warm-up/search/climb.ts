@@ -1,6 +1,7 @@
 import { along, combine, dot, newVector, scaled } from "../../math/linear-algebra.js";
 import { type Domain, escapedAxis, type Frame, logMassOf, noiseAt, type Spot } from "../domain.js";
 import type { Task } from "../evaluator.js";
+import type { Rise } from "./valleys.js";
 
 export interface Climb {
   end: Frame;
@@ -230,3 +231,10 @@ function* lineSearch(
   }
   return best;
 }
+
+export const climbing = (domain: Domain): Rise =>
+  function* (point, height) {
+    const [logDensity] = yield [point];
+    if (logDensity === -Infinity) return undefined;
+    return (yield* climb(domain, { point, logDensity }, (spot) => spot.logDensity > height)).end;
+  };

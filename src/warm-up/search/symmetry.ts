@@ -3,7 +3,8 @@ import type { Layout, Slot } from "../../model/layout.js";
 import { toState, toValues } from "../../model/space.js";
 import { type Domain, noiseAt, type Spot } from "../domain.js";
 import type { Task } from "../evaluator.js";
-import { noValleyBetween } from "./valleys.js";
+import { climbing } from "./climb.js";
+import { ridgeBetween } from "./valleys.js";
 
 const mostLabels = 8;
 const mostReflections = 64;
@@ -69,7 +70,7 @@ export function adviceOnLabels({ names }: Exchangeable): string {
 }
 
 /** The exchanges of labels that leave the density as it was, and take a peak across a valley to another. */
-export function* exchangeableAt(domain: Domain, peak: Spot): Task<Exchangeable | undefined> {
+export function* exchangeableAt(domain: Domain, peak: Spot, rise = climbing(domain)): Task<Exchangeable | undefined> {
   const { layout } = domain;
   const ownDensity = ({ point, logDensity }: Spot): number =>
     logDensity - toValues(layout, "unconstrained", point, 0, new Float64Array(layout.names.length));
@@ -80,7 +81,7 @@ export function* exchangeableAt(domain: Domain, peak: Spot): Task<Exchangeable |
     if (!point.every(Number.isFinite)) continue;
     const image = { point, logDensity: (yield [point])[0] };
     const isEqual = Math.abs(ownDensity(image) - own) < 1e-6 + 1e3 * noiseAt(domain, own);
-    if (isEqual && !(yield* noValleyBetween(peak, image, 1))) found.push(exchange);
+    if (isEqual && !(yield* ridgeBetween(peak, image, 1, rise))) found.push(exchange);
   }
   const elements = new Set(found.flatMap(({ pairs }) => pairs.flat()));
   const slots = layout.slots.filter(({ offset, size }) =>
