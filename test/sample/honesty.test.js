@@ -18,7 +18,7 @@ describe("generated posteriors", () => {
   it("converge, are never wrong, and have errors that cover the truth", async () => {
     const covers = { means: [], logZ: [], masses: [] };
     const outcomes = [];
-    for (let index = 0; index < 60; index++) {
+    for (let index = 0; index < 64; index++) {
       const posterior = generated("test", index);
       const result = await sample(posterior.model, { ess: posterior.ess, seed: index, engine: "cpu" });
       outcomes.push(result.converged);
@@ -28,7 +28,7 @@ describe("generated posteriors", () => {
       for (const [kind, some] of Object.entries(judged.covers)) covers[kind].push(...some);
       expect(judge(result, { ...posterior, logZ: posterior.logZ + 0.5 }).faults).toHaveLength(1);
     }
-    expect(outcomes.filter(Boolean).length).toBeGreaterThanOrEqual(54);
+    expect(outcomes.filter(Boolean).length).toBeGreaterThanOrEqual(58);
     expect(Object.values(covers).map(coversEnough)).toEqual([true, true, true]);
   });
 });

@@ -6,6 +6,8 @@ import { basinsAround, leadTo } from "../../dist/warm-up/local/basins.js";
 import { otherLayers } from "../../dist/warm-up/local/layers.js";
 import { checkNoLevelRidge } from "../../dist/warm-up/local/level-ridge.js";
 import { diagonalFrame } from "../../dist/warm-up/local/metric.js";
+import { liesApart } from "../../dist/warm-up/local/overlap.js";
+import { straysFrom } from "../../dist/warm-up/local/strays.js";
 import { sampleAt } from "../../dist/warm-up/local/walker.js";
 import { bench, normalLpdf } from "./support.js";
 
@@ -74,6 +76,37 @@ describe("the basins around a mode", () => {
   it("leave out one behind a shallow valley, and one that is too light", async () => {
     for (const other of [(x) => beside(x, 4), (x) => beside(x, 20) - 30])
       expect((await survey((x) => either(around(x, 1), other(x)), 1000)).places).toHaveLength(1);
+  });
+});
+
+describe("a walker", () => {
+  it("comes home from anywhere in a mode, and is a stray if it is in another", async () => {
+    const step = 10 / Math.sqrt(size);
+    const { evaluator, domain, mode, random } = await seenAsNormal((x) =>
+      either(
+        around(x, 1),
+        around(
+          x.map((each) => each - step),
+          1,
+        ),
+      ),
+    );
+    const starts = [0, 0, 0, -step, step].map((shift) => origin.map(() => shift + random.normal()));
+    const strays = await evaluator.run(straysFrom(domain, [{ ...mode, size: 0.5, steps: 6 }], starts, random));
+    expect(strays.map(({ point }) => Math.round(point.reduce((a, b) => a + b) / size / step))).toEqual([1]);
+  });
+});
+
+describe("two runs of draws", () => {
+  it("lie apart across a gap on no axis, and never by chance in many dimensions", () => {
+    const { random } = bench({ parameters: { x: {} }, logDensity: () => 0 });
+    const ones = new Float64Array(2000).fill(1);
+    const run = (gap) =>
+      Array.from({ length: 100 }, () => ({
+        point: ones.map(() => gap / Math.sqrt(ones.length) + random.normal()),
+        logDensity: 0,
+      }));
+    expect([0, 14].map((gap) => liesApart(run(0), run(gap), ones))).toEqual([false, true]);
   });
 });
 

@@ -2,8 +2,8 @@ import { describe, expect, it } from "vitest";
 import { generated, mixtureOf } from "../../bench/problems/generated.js";
 import { layoutOf } from "../../dist/model/layout.js";
 import { domainOf } from "../../dist/warm-up/domain.js";
-import { Evaluator } from "../../dist/warm-up/evaluator.js";
-import { climb } from "../../dist/warm-up/search/climb.js";
+import { Evaluator, together } from "../../dist/warm-up/evaluator.js";
+import { climb, climbing } from "../../dist/warm-up/search/climb.js";
 import { Hills } from "../../dist/warm-up/search/hills.js";
 import { multistart } from "../../dist/warm-up/search/multistart.js";
 import { measureNoise } from "../../dist/warm-up/search/noise.js";
@@ -13,6 +13,7 @@ import { searchModes } from "../../dist/warm-up/search/search.js";
 import { Sightings } from "../../dist/warm-up/search/sightings.js";
 import { sweep } from "../../dist/warm-up/search/sweep.js";
 import { exchangesOf } from "../../dist/warm-up/search/symmetry.js";
+import { noValleyBetween, ridgeBetween } from "../../dist/warm-up/search/valleys.js";
 import { banana, bench, normalLpdf } from "./support.js";
 
 describe("a climb", () => {
@@ -99,7 +100,7 @@ describe("a box", () => {
 });
 
 describe("a floor", () => {
-  it.each([-1e300, -1e30, -1e10, -999999, -9999])("of %d is taken as impossible", async (floor) => {
+  it.each([-Number.MAX_VALUE, -1e300, -1e30, -1e10, -999999, -9999])("of %d is taken as impossible", async (floor) => {
     const { evaluator } = bench({
       parameters: { x: { lower: 0 } },
       logDensity: ({ x }) => (x > 2 ? floor : -1e12 * x),
@@ -111,6 +112,28 @@ describe("a floor", () => {
   it("is not seen in a level stretch of a real likelihood", async () => {
     const { evaluator } = bench({ parameters: { x: {} }, logDensity: () => -15234.7 });
     expect([...(await evaluator.evaluate(Float64Array.of(1, 2, 3))).logDensities]).toEqual(Array(3).fill(-15234.7));
+  });
+
+  it("is not seen where a real density is so low that all else rounds away", async () => {
+    const { evaluator } = bench({ parameters: { x: {} }, logDensity: ({ x }) => -Math.exp(336) - x * x });
+    await evaluator.evaluate(Float64Array.of(1, 2, 3));
+    expect(evaluator.floor.value).toBeUndefined();
+  });
+});
+
+describe("a way that bends", () => {
+  it("joins two places on a ring, which no straight way does, and never two rings", async () => {
+    const ring = (x, y) => normalLpdf(Math.hypot(x, y), 2, 0.1);
+    const { evaluator, domain, spotAt } = bench({
+      parameters: { x: {}, y: {} },
+      logDensity: ({ x, y }) => Math.max(ring(x, y), ring(x - 6, y)),
+    });
+    const [start, same, other] = [spotAt(2, 0), spotAt(-1.2, 1.6), spotAt(6, 2)];
+    const ways = [
+      noValleyBetween(start, same, 1),
+      ...[same, other].map((end) => ridgeBetween(start, end, 1, climbing(domain))),
+    ];
+    expect(await evaluator.run(together(ways))).toEqual([false, true, false]);
   });
 });
 

@@ -1,10 +1,12 @@
 import { along } from "../../math/linear-algebra.js";
 import type { Random } from "../../math/random.js";
-import type { ModeFrame } from "../../proposals/local/frame.js";
+import { ModeFrame } from "../../proposals/local/frame.js";
 import { highest } from "../../stats/highest.js";
 import { type Domain, escapedAxis, type Spot } from "../domain.js";
-import type { Task } from "../evaluator.js";
+import { type Task, together } from "../evaluator.js";
+import { ascend } from "./ascent.js";
 import { typicalOffset } from "./layers.js";
+import type { AdaptedMode } from "./windows.js";
 
 /** Hops land this many times as far from a mode's top as its draws do. */
 const lengths = [2, 3, 5, 12, 32];
@@ -38,4 +40,20 @@ export function* oddHops(
     chosen.push(...oddest.map((n) => landings[n]));
   }
   return chosen;
+}
+
+/** For a mode with no top to screen hops by: where ascents from the longer ones come back up among its draws' heights. */
+export function* blindHops(
+  domain: Domain,
+  { full, samples }: AdaptedMode,
+  count: number,
+  random: Random,
+): Task<Float64Array[]> {
+  const frame = new ModeFrame(full);
+  const highEnough = Math.min(...samples.map(({ logDensity }) => logDensity));
+  const starts = Array.from({ length: count }, (_, n) =>
+    along(full.center, lengths[lengths.length - 1 - (n % 3)], typicalOffset(frame, random)),
+  );
+  const ends = yield* together(starts.map((start) => ascend(domain, frame, start, { highEnough })));
+  return ends.flatMap((end) => (end && end.logDensity > highEnough ? [end.point] : []));
 }

@@ -8,6 +8,7 @@ import { axisHills } from "./axis-hills.js";
 import { basinsAround, leadTo } from "./basins.js";
 import { clusterOf, middleOf, mostModes, negligibleGap, type Settled, settleFrom } from "./explore.js";
 import type { Outset } from "./funnels.js";
+import { blindHops } from "./hops.js";
 import { type Lead, otherLayers } from "./layers.js";
 import { checkNoLevelRidge } from "./level-ridge.js";
 import { isOutside, liesApart } from "./overlap.js";
@@ -22,8 +23,8 @@ const mostStrayed = 0.1;
 
 /**
  * A metric for each mode, heaviest first. Each is then audited for what trajectories would not reach from it: the basins
- * around it, walkers that stay away, its other layers, and hills along its axes. Those become modes in their turn, until there are more than can be
- * jumped between.
+ * around it, walkers that stay away, its other layers, and hills along its axes. Those become modes in their turn, until
+ * there are more than can be jumped between.
  */
 export function* adaptModes(
   domain: Domain,
@@ -34,6 +35,10 @@ export function* adaptModes(
   const adapted = yield* together(clusters.map(([{ at, frame }]) => adaptMetric(domain, at, frame, effort, random)));
   const found = yield* distinct(domain, weighty(adapted));
   const basins = yield* basinsAround(domain, found, visited, effort, random);
+  const topless = found.filter((mode) => basins.every(({ owners }) => !owners.has(mode)));
+  const landings = yield* together(
+    topless.map((mode) => blindHops(domain, mode, (2 * effort.walkers) / topless.length, random)),
+  );
   let falseLeads = 0;
   const goesOn = (): boolean => found.length <= mostModes && falseLeads < mostFalseLeads;
   function* follow({ point, frame, isHome }: Lead): Task<AdaptedMode | undefined> {
@@ -61,7 +66,7 @@ export function* adaptModes(
   // A walker that stays away is better evidence than any lead so far, so those are not held against it.
   falseLeads = 0;
   const least = clusters[0][0].logMass - negligibleGap(domain.axes.length);
-  for (const { point } of yield* straysFrom(domain, found, visited, random)) {
+  for (const { point } of yield* straysFrom(domain, found, [...visited, ...landings.flat()], random)) {
     if (!goesOn()) break;
     const [[{ at, frame, logMass }]] = yield* settleFrom(domain, [point], random);
     if (logMass > least && (yield* straysFrom(domain, found, [at.point], random)).length > 0)

@@ -34,8 +34,9 @@ export function* straysFrom(
       const [walker, size] = [new Walker(domain, at, frame, random), new StepSize(usualSize)];
       while (flights++ < patience && frames.locate(at.point).likeliest() === k) {
         size.update((yield* walker.fly({ size: size.value, mostSteps: 2 * steps, turns: true })).acceptance);
+        // One flight may swing a walker to the far side of any mode, so two in a row must end at home.
+        if (isHome(at.point) && isHome(walker.at.point)) return undefined;
         ({ at } = walker);
-        if (isHome(at.point)) return undefined;
       }
     }
     return at;
