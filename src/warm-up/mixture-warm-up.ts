@@ -1,15 +1,17 @@
 import { concatenate } from "../engines/engine.js";
 import { scaled } from "../math/linear-algebra.js";
 import { logSumExp } from "../math/special.js";
-import type { Component } from "../proposals/mixture.js";
+import { type Component, Mixture } from "../proposals/mixture.js";
 import { type Audit, auditFit } from "./audit/audit.js";
 import { joinPoints, type MassPoints, noPoints } from "./audit/missed-mass.js";
 import type { Tempered } from "./audit/tempering.js";
 import { coverRidges } from "./cover/cover.js";
 import { findHalos } from "./cover/halos.js";
-import type { Points } from "./domain.js";
+import type { Points, Spot } from "./domain.js";
 import { type Task, together } from "./evaluator.js";
 import { type Adaptation, type Adapted, adapt } from "./fit/adapt.js";
+import { proposalOf } from "./fit/fitter.js";
+import type { Witness } from "./local/explore.js";
 import { componentAt } from "./search/peak-list.js";
 import type { Searcher } from "./search/searcher.js";
 import type { Peak } from "./search/shape.js";
@@ -19,26 +21,41 @@ export interface Found {
   peaks: Peak[];
   modeOfPeak: number[];
   population?: Tempered;
+  witnesses: Witness[];
 }
 
 /** A mixture is worth fitting in full if a brief trial needs no more evaluations than this for an effective draw. */
 const promisingSlowness = 8;
+/** It has missed a place where f/q is this many times its mean. */
+const unreachedWeight = 1000;
 
 const logTotalOf = (peaks: Peak[]): number => logSumExp(peaks.map(({ logMass }) => logMass));
 
 export const laplaceOf = (peaks: Peak[]): Component[] => peaks.map((peak) => componentAt(peak, logTotalOf(peaks)));
 
-/** Whether two rounds of fitting, from the peaks and their halos alone, leave a mixture that chains could work with. */
-export async function mixturePromises(searcher: Searcher, peaks: Peak[], adaptation: Adaptation): Promise<boolean> {
+/**
+ * Whether two rounds of fitting, from the peaks and their halos alone, leave a mixture that chains could work with, and
+ * that reaches the `witnesses`: draws that were made without it.
+ */
+export async function mixturePromises(
+  searcher: Searcher,
+  peaks: Peak[],
+  witnesses: Spot[],
+  adaptation: Adaptation,
+): Promise<boolean> {
   const atPeaks = await searcher.evaluator.run(withHalos(searcher, peaks));
   const start = { components: firstMixture(atPeaks, []), rounds: [], logZ: logTotalOf(peaks) };
-  return (await adapt(start, { ...adaptation, mostWork: 0 })).slowness < promisingSlowness;
+  const { fit, slowness } = await adapt(start, { ...adaptation, mostWork: 0 });
+  const proposal = Mixture.of(proposalOf(fit));
+  const isReached = ({ point, logDensity }: Spot): boolean =>
+    logDensity - fit.logZ - proposal.logDensity(point) < Math.log(unreachedWeight);
+  return slowness < promisingSlowness && witnesses.every(isReached);
 }
 
 /** Lays components over the mass around the peaks, fits them, and audits the result. */
 export async function warmUpMixture(
   searcher: Searcher,
-  { peaks, modeOfPeak, population }: Found,
+  { peaks, modeOfPeak, population, witnesses }: Found,
   adaptation: Adaptation,
   onFitting?: () => void,
 ): Promise<Adapted & { audit: Audit }> {
@@ -52,7 +69,7 @@ export async function warmUpMixture(
   );
   const shareOf = (logMass: number): number => Math.min(1, Math.exp(logMass - fitted.fit.logZ));
   // The peaks are among them, so that no later fit can lose one unnoticed.
-  const measured = [...peaks, ...leftOut];
+  const measured = [...peaks, ...leftOut, ...witnesses];
   const evidence = joinPoints([
     population?.logZ === undefined
       ? noPoints

@@ -6,7 +6,7 @@ import { groupPeaks } from "./cover/ridges.js";
 import { findTerritories } from "./cover/territories.js";
 import type { Domain, Points, Spot } from "./domain.js";
 import type { Adaptation } from "./fit/adapt.js";
-import { exploreModes, mostModes, settleFrom } from "./local/explore.js";
+import { exploreModes, findWitnesses, mostModes, settleFrom, type Witness } from "./local/explore.js";
 import { type Outset, withoutFunnels } from "./local/funnels.js";
 import { warmUpLocal } from "./local/local-warm-up.js";
 import { laplaceOf, mixturePromises, warmUpMixture } from "./mixture-warm-up.js";
@@ -30,6 +30,8 @@ export interface WarmUpHooks {
 
 /** A peak this far below the heaviest, in log mass, gets no component. */
 const negligible = 14;
+/** Beyond this dimension, mass with no peak of its own can lie where only Hamiltonian walkers go. */
+const mostUnwitnessed = 10;
 /** A mixture is fitted up to this dimension, but for a funnel; up to the next, if a trial is promising. */
 const mostSmall = 12;
 const mostClimbed = 32;
@@ -81,11 +83,14 @@ export async function warmUp(
   // Peaks that were left out as more of a ridge may have been modes of their own.
   if (list.cappedRidge && leaders.length > mostModes) Object.assign(search, { settled: false, overflowed: true });
 
-  const outset = mayGoLocal && (await outsetIfNoMixtureFits(searcher, { peaks, leaders, search }, adaptation));
+  const witnesses =
+    domain.hasGradient && dimension > mostUnwitnessed && !search.rugged ? await findWitnesses(searcher) : [];
+  const outset =
+    mayGoLocal && (await outsetIfNoMixtureFits(searcher, { peaks, leaders, witnesses, search }, adaptation));
   if (outset) return goLocal(outset, search, exchangeable);
   const { audit, ...mixture } = await warmUpMixture(
     searcher,
-    { peaks, modeOfPeak, population },
+    { peaks, modeOfPeak, population, witnesses },
     adaptation,
     hooks.onFitting,
   );
@@ -103,7 +108,7 @@ const noPeaks = { peaks: new Float64Array(), modeOfPeak: [] };
 /** Where local steps should begin, if they are to go alone. `leaders` are the heaviest peak of each mode. */
 async function outsetIfNoMixtureFits(
   searcher: Searcher,
-  { peaks, leaders, search }: { peaks: Peak[]; leaders: Peak[]; search: SearchReport },
+  { peaks, leaders, witnesses, search }: { peaks: Peak[]; leaders: Peak[]; witnesses: Witness[]; search: SearchReport },
   adaptation: Adaptation,
 ): Promise<Outset | undefined> {
   const { evaluator, domain, list } = searcher;
@@ -112,10 +117,12 @@ async function outsetIfNoMixtureFits(
   if (leaders.length > mostModes || (isSmall && (!list.hasFunnel || search.rugged))) return undefined;
   // A trial can look well for having lost a funnel or a wide ridge, which no mixture covers in so many dimensions.
   const isMisleading = list.hasFunnel || leaders.some(({ ridge }) => ridge);
-  if (!isMisleading && (await mixturePromises(searcher, peaks, adaptation))) return undefined;
+  if (!isMisleading && (await mixturePromises(searcher, peaks, witnesses, adaptation))) return undefined;
   const points = leaders.map(({ point }) => point);
   const modes = await evaluator.run(settleFrom(domain, points, random));
-  const outset = await evaluator.run(withoutFunnels(domain, modes, random, points));
+  const outset = await evaluator.run(
+    withoutFunnels(domain, modes, random, [...points, ...witnesses.map(({ point }) => point)]),
+  );
   // In few dimensions a mixture fits a funnel better than steps that cannot take it out.
   return isSmall && outset.effects.length === 0 ? undefined : outset;
 }

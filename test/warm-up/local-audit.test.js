@@ -106,7 +106,7 @@ describe("two runs of draws", () => {
         point: ones.map(() => gap / Math.sqrt(ones.length) + random.normal()),
         logDensity: 0,
       }));
-    expect([0, 14].map((gap) => liesApart(run(0), run(gap), ones))).toEqual([false, true]);
+    expect([0, 14].map((gap) => liesApart(run(0), run(gap), diagonalFrame(ones, ones)))).toEqual([false, true]);
   });
 });
 

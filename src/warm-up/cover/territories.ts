@@ -75,8 +75,7 @@ export async function findTerritories(
   let contradicted = false;
   while (waiting.length > 0 && evaluator.used < end) {
     const { outlier, nearest } = waiting.sort((a, b) => b.gap - a.gap).pop() as (typeof waiting)[number];
-    const rank = ([mode, { gap }]: [number, { gap: number }]): number => (mode === outlier.presumed ? -1 : gap);
-    for (const [mode, { spot }] of [...nearest].sort((a, b) => rank(a) - rank(b)).slice(0, mostTried)) {
+    for (const [mode, { spot }] of [...nearest].sort(([, a], [, b]) => a.gap - b.gap).slice(0, mostTried)) {
       if (!(await evaluator.run(ridgeBetween(spot, outlier, partingValley, climbing(domain))))) continue;
       join(outlier, mode);
       modesIn[outlier.component].add(mode);

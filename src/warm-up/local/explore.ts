@@ -168,6 +168,22 @@ async function drawStarts(
   );
 }
 
+/** A walker's last draw, and the rough log mass of its part of the place where it settled. */
+export interface Witness extends Spot {
+  logMass: number;
+}
+
+/** From a wave of walkers with random starts, less those that settled where there is little mass. */
+export async function findWitnesses(searcher: Searcher): Promise<Witness[]> {
+  const { evaluator, domain, effort, random } = searcher;
+  const starts = await drawStarts(searcher, effort.walkers);
+  const settled = await evaluator.run(together(starts.map((start) => settle(domain, start, random))));
+  const least = Math.max(...settled.map(({ logMass }) => logMass)) - negligibleGap(evaluator.dimension);
+  return settled
+    .filter(({ logMass }) => logMass > least)
+    .map(({ at, logMass }) => ({ ...at, logMass: logMass - Math.log(settled.length) }));
+}
+
 /** A cluster for each point, of a walker that has settled from it. */
 export function* settleFrom(domain: Domain, points: Float64Array[], random: Random): Task<Cluster[]> {
   const starts = yield* together(points.map(sampleAt));

@@ -90,7 +90,7 @@ export function* adaptModes(
 }
 
 const liesApartFrom = (known: AdaptedMode[], { samples }: AdaptedMode): boolean =>
-  known.every((other) => liesApart(samples, other.samples, other.frame.scale));
+  known.every((other) => liesApart(samples, other.samples, other.frame));
 
 /** Heaviest first, less those that prove slight. */
 function weighty(modes: AdaptedMode[]): AdaptedMode[] {

@@ -11,6 +11,8 @@ import type { AdaptedMode } from "./windows.js";
 const patience = 24;
 /** It has done so when this share of a mode's draws lie further toward its start than it does. */
 const outerShare = 0.25;
+/** And its squared distance is under this many times the greatest of theirs, which the frame was fitted to. */
+const squareMargin = 1.25;
 const drawsCompared = 64;
 
 /**
@@ -45,15 +47,19 @@ export function* straysFrom(
   return ends.filter((end) => end !== undefined).sort((a, b) => b.logDensity - a.logDensity);
 }
 
-/** In many dimensions all draws lie far out, but each in a direction of its own, which a walker soon forgets. */
+/**
+ * In many dimensions all draws lie far out, but each in a direction of its own, which a walker soon forgets. A mode of
+ * another shape around the same centre lets it forget too, and shows in its distance.
+ */
 function homeFrom(start: Float64Array, frame: ModeFrame, draws: Sample[]): (point: Float64Array) => boolean {
   const [bearing, place] = [newVector(start.length), newVector(start.length)];
   frame.whiten(start, 0, bearing);
-  const towardStart = (point: Float64Array): number => {
-    frame.whiten(point, 0, place);
-    return dot(place, bearing);
+  const measure = (point: Float64Array) => ({ square: frame.whiten(point, 0, place), reach: dot(place, bearing) });
+  const usual = draws.slice(-drawsCompared).map(({ point }) => measure(point));
+  const border = Float64Array.from(usual, ({ reach }) => reach).sort()[Math.floor((1 - outerShare) * usual.length)];
+  const mostSquare = squareMargin * Math.max(...usual.map(({ square }) => square));
+  return (point) => {
+    const { square, reach } = measure(point);
+    return reach <= border && square < mostSquare;
   };
-  const reaches = Float64Array.from(draws.slice(-drawsCompared), ({ point }) => towardStart(point)).sort();
-  const border = reaches[Math.floor((1 - outerShare) * reaches.length)];
-  return (point) => towardStart(point) <= border;
 }
