@@ -30,10 +30,8 @@ export interface WarmUpHooks {
 
 /** A peak this far below the heaviest, in log mass, gets no component. */
 const negligible = 14;
-/** Beyond this dimension, mass with no peak of its own can lie where only Hamiltonian walkers go. */
-const mostUnwitnessed = 10;
 /** A mixture is fitted up to this dimension, but for a funnel; up to the next, if a trial is promising. */
-const mostSmall = 12;
+const mostSmall = 10;
 const mostClimbed = 32;
 /** Beyond this a full covariance cannot be afforded at all. */
 export const mostDense = 256;
@@ -83,8 +81,8 @@ export async function warmUp(
   // Peaks that were left out as more of a ridge may have been modes of their own.
   if (list.cappedRidge && leaders.length > mostModes) Object.assign(search, { settled: false, overflowed: true });
 
-  const witnesses =
-    domain.hasGradient && dimension > mostUnwitnessed && !search.rugged ? await findWitnesses(searcher) : [];
+  // In more than a few dimensions, mass with no peak of its own can lie where only Hamiltonian walkers go.
+  const witnesses = domain.hasGradient && dimension > mostSmall && !search.rugged ? await findWitnesses(searcher) : [];
   const outset =
     mayGoLocal && (await outsetIfNoMixtureFits(searcher, { peaks, leaders, witnesses, search }, adaptation));
   if (outset) return goLocal(outset, search, exchangeable);

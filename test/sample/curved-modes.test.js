@@ -54,6 +54,24 @@ describe("two modes with no top, and a valley that is shallower than their draws
   });
 });
 
+describe("two normals of crossed shapes around one centre", () => {
+  it.each([14, 60])("are both found in %d dimensions, though they have one peak", async (size) => {
+    const model = {
+      parameters: { x: { size } },
+      logDensity({ x }, _, { normalLpdf, logMix }) {
+        let [one, other] = [0, 0];
+        for (let i = 0; i < x.length; i += 2) {
+          const [sum, difference] = [(x[i] + x[i + 1]) * Math.SQRT1_2, (x[i] - x[i + 1]) * Math.SQRT1_2];
+          one += normalLpdf(sum, 0, 1) + normalLpdf(difference, 0, 0.2);
+          other += normalLpdf(sum, 0, 0.2) + normalLpdf(difference, 0, 1);
+        }
+        return logMix(0.7, one, other);
+      },
+    };
+    await judged({ model, logZ: 0 }, [0.7, 0.3]);
+  });
+});
+
 describe("the arm of a banana", () => {
   it("counts for its own mode, though the other's peak is nearer", async () => {
     const model = {

@@ -2,10 +2,17 @@ import { dot, newVector } from "../../math/linear-algebra.js";
 import { type FrameShape, ModeFrame } from "../../proposals/local/frame.js";
 import type { Spot } from "../domain.js";
 
-/** Whether a measure leaves a gap between two sets of spots. */
-function isPartedBy(measure: (spot: Spot) => number, some: Spot[], others: Spot[]): boolean {
-  const [these, those] = [some.map(measure), others.map(measure)];
-  return Math.min(...these) > Math.max(...those) || Math.min(...those) > Math.max(...these);
+/** Walkers make brief visits to another mode, so this share of each run may lie on the wrong side. */
+const visiting = 0.05;
+
+/** Whether a measure leaves a gap between two sets of spots, once a share has been `trimmed` from each end of both. */
+function isPartedBy(measure: (spot: Spot) => number, some: Spot[], others: Spot[], trimmed = 0): boolean {
+  const [these, those] = [some, others].map((spots) => {
+    const values = Float64Array.from(spots, measure).sort();
+    const cut = Math.floor(trimmed * values.length);
+    return { low: values[cut], high: values[values.length - 1 - cut] };
+  });
+  return these.low > those.high || those.low > these.high;
 }
 
 /** Whether some coordinate parts two sets of points. */
@@ -35,6 +42,6 @@ export function liesApart(some: Spot[], others: Spot[], shape: FrameShape): bool
   return (
     isPartedBy(({ logDensity }) => logDensity, some, others) ||
     isOutside(some, others) ||
-    [alongLine, distance].some((measure) => isPartedBy(measure, late(some), late(others)))
+    [alongLine, distance].some((measure) => isPartedBy(measure, late(some), late(others), visiting))
   );
 }
