@@ -11,7 +11,7 @@ import type { Points, Spot } from "./domain.js";
 import { type Task, together } from "./evaluator.js";
 import { type Adaptation, type Adapted, adapt } from "./fit/adapt.js";
 import { proposalOf } from "./fit/fitter.js";
-import type { Witness } from "./local/explore.js";
+import type { Witness } from "./local/random-starts.js";
 import { componentAt } from "./search/peak-list.js";
 import type { Searcher } from "./search/searcher.js";
 import type { Peak } from "./search/shape.js";

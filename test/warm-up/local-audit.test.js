@@ -7,6 +7,7 @@ import { otherLayers } from "../../dist/warm-up/local/layers.js";
 import { checkNoLevelRidge } from "../../dist/warm-up/local/level-ridge.js";
 import { diagonalFrame } from "../../dist/warm-up/local/metric.js";
 import { liesApart } from "../../dist/warm-up/local/overlap.js";
+import { findWitnesses } from "../../dist/warm-up/local/random-starts.js";
 import { straysFrom } from "../../dist/warm-up/local/strays.js";
 import { sampleAt } from "../../dist/warm-up/local/walker.js";
 import { bench, normalLpdf } from "./support.js";
@@ -94,6 +95,17 @@ describe("a walker", () => {
     const starts = [0, 0, 0, -step, step].map((shift) => origin.map(() => shift + random.normal()));
     const strays = await evaluator.run(straysFrom(domain, [{ ...mode, size: 0.5, steps: 6 }], starts, random));
     expect(strays.map(({ point }) => Math.round(point.reduce((a, b) => a + b) / size / step))).toEqual([1]);
+  });
+});
+
+describe("walkers from random starts", () => {
+  it("are none, and no error, where hardly a point is possible", async () => {
+    const witnessesWithin = async (reach) => {
+      const logDensity = ({ x }) => (x.every((each) => Math.abs(each) < reach) ? around(x, 1) : -Infinity);
+      return (await findWitnesses(bench({ parameters: { x: { size: 3 } }, logDensity }, { cost: 1e6 }).searcher))
+        .length;
+    };
+    expect([await witnessesWithin(1e-12), (await witnessesWithin(Infinity)) > 0]).toEqual([0, true]);
   });
 });
 

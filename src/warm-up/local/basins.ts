@@ -6,7 +6,7 @@ import type { Effort } from "../effort.js";
 import { type Task, together } from "../evaluator.js";
 import { drawDepth, noValleyBetween } from "../search/valleys.js";
 import { ascend, promiseAt } from "./ascent.js";
-import { negligibleGap } from "./explore.js";
+import { negligibleGap } from "./clusters.js";
 import { oddHops } from "./hops.js";
 import { type Lead, typicalOffset } from "./layers.js";
 import type { Sample } from "./metric.js";

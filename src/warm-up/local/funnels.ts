@@ -3,7 +3,7 @@ import { type Effect, Noncentring } from "../../proposals/local/noncentring.js";
 import { checkNecks } from "../cover/proper.js";
 import type { Domain } from "../domain.js";
 import type { Task } from "../evaluator.js";
-import { type Cluster, clusterOf, settleFrom } from "./explore.js";
+import { type Cluster, clusterOf, settleFrom } from "./clusters.js";
 import { findEffects, noncentred } from "./hierarchy.js";
 
 /** Where local steps begin: walkers, in the coordinates that non-centre the effects. */

@@ -3,7 +3,8 @@ import type { Random } from "../../math/random.js";
 import { type FrameShape, ModeFrame } from "../../proposals/local/frame.js";
 import { type Domain, escapedAxis } from "../domain.js";
 import type { Task } from "../evaluator.js";
-import { leastValley, negligibleGap } from "./explore.js";
+import { negligibleGap } from "./clusters.js";
+import { leastValley } from "./explore.js";
 import type { AdaptedMode } from "./windows.js";
 
 /** A point in what may be another mode, and a guess at its frame. */
