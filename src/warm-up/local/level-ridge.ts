@@ -24,10 +24,11 @@ export function* checkNoLevelRidge(domain: Domain, mode: AdaptedMode, top: Spot)
     Float64Array.from(samples.slice(-steepnessDraws), ({ gradient }) => Math.abs(gradient[axis])).sort()[
       steepnessDraws >> 1
     ];
-  const spreadOut = [...top.point.keys()].filter(
-    (axis) => sdOnAxis(samples, full.center, axis) * steepness(axis) > longest,
-  );
-  const axes = spreadOut.length > 0 ? spreadOut : yield* followRidge(domain, mode, top);
+  const lengths = top.point.map((_, axis) => sdOnAxis(samples, full.center, axis) * steepness(axis));
+  // The ridge's axes differ in steepness, so all are named that come anywhere near.
+  const axes = lengths.some((length) => length > longest)
+    ? [...lengths.keys()].filter((axis) => lengths[axis] > Math.sqrt(longest))
+    : yield* followRidge(domain, mode, top);
   if (axes.length > 0) throw endlessAlong(domain, axes);
 }
 
