@@ -95,7 +95,7 @@ export async function warmUp(
     hooks.onFitting,
   );
   const laplace = laplaceOf(peaks);
-  const territories = await findTerritories(searcher, { peaks, laplace, modeOfPeak }, mixture.fit, searcher.random);
+  const territories = await findTerritories(searcher, { peaks, laplace, modeOfPeak }, mixture.fit);
   return {
     mixture,
     heaviest: peaks[0],

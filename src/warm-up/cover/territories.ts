@@ -47,10 +47,9 @@ const partingValley = 2;
  * fitted components that hold them speak for their modes too.
  */
 export async function findTerritories(
-  { evaluator, domain, effort }: Searcher,
+  { evaluator, domain, effort, random }: Searcher,
   summits: Summits,
   fit: Fit,
-  random: Random,
 ): Promise<Territories | undefined> {
   const { peaks, laplace, modeOfPeak } = summits;
   if (new Set(modeOfPeak).size < 2 || fit.rounds.length === 0) return undefined;

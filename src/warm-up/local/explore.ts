@@ -3,7 +3,7 @@ import type { Spot } from "../domain.js";
 import { together } from "../evaluator.js";
 import { otherHills } from "../search/hyperparameters.js";
 import type { SearchReport } from "../search/search.js";
-import type { Searcher } from "../search/searcher.js";
+import { nearlyAsHighAs, type Searcher } from "../search/searcher.js";
 import { Sightings } from "../search/sightings.js";
 import { type Exchangeable, exchangeableAt, imagesOf } from "../search/symmetry.js";
 import { type Cluster, clusterOf, negligibleGap, risingIn, settle } from "./clusters.js";
@@ -60,8 +60,7 @@ export async function exploreModes(
   const canGoOn = (): boolean => weighty().length <= mostModes && evaluator.used < effort.smoothBudget;
   /** Sends a walker from each spot that is nearly as high as a mode's middle, and in no known cluster. */
   const follow = async (spots: Spot[], middle: Spot): Promise<void> => {
-    const likely = spots.filter(({ logDensity }) => logDensity > middle.logDensity - dimension - 30);
-    for (const spot of likely.sort((a, b) => b.logDensity - a.logDensity)) {
+    for (const spot of nearlyAsHighAs(middle, spots).sort((a, b) => b.logDensity - a.logDensity)) {
       if (clusters.length > 4 * mostModes || (await evaluator.run(clusterOf(domain, spot, clusters))) >= 0) continue;
       for (const arrival of await send([await evaluator.run(sampleAt(spot.point))])) followed.add(arrival);
     }

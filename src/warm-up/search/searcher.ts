@@ -12,8 +12,11 @@ import type { Peak } from "./shape.js";
 import type { Line } from "./sweep.js";
 import { imagesOf } from "./symmetry.js";
 
-/** An image of a peak is climbed from if it is within this of the peak, in log density, and one more a dimension. */
-const nearlyAsHigh = 30;
+/** A lead is followed if it is within this of a peak, in log density, and one more a dimension. */
+const leeway = 30;
+
+export const nearlyAsHighAs = (peak: Spot, leads: Spot[]): Spot[] =>
+  leads.filter(({ logDensity }) => logDensity > peak.logDensity - leeway - peak.point.length);
 
 /** What the stages of the search share. */
 export class Searcher {
@@ -60,8 +63,7 @@ export class Searcher {
   /** The other peaks that symmetries of the model would make of this one. */
   async mirror(peak: Peak): Promise<Arrival[]> {
     const images = await this.evaluate(imagesOf(this.domain.layout, peak.point));
-    const least = peak.logDensity - nearlyAsHigh - peak.point.length;
-    const arrivals = await this.follow(images.filter(({ logDensity }) => logDensity > least));
+    const arrivals = await this.follow(nearlyAsHighAs(peak, images));
     return arrivals.filter((arrival) => arrival !== peak);
   }
 
